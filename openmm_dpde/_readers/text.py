@@ -1,0 +1,146 @@
+"""The one place where bytes become lines and words become numbers."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import math
+import os
+import re
+import zlib
+from dataclasses import dataclass
+
+from .._errors import InvalidValueError
+
+MEBIBYTE = 1 << 20
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_REPLACEMENTS = {
+    "\r\r\n": "\n",
+    "\r\n": "\n",
+    "\r": "\n",
+    "\x1a": "",  # the end-of-file mark of DOS
+    "\N{ZERO WIDTH NO-BREAK SPACE}": "",
+    "\N{ZERO WIDTH SPACE}": "",
+    "\N{NO-BREAK SPACE}": " ",
+    "\N{NARROW NO-BREAK SPACE}": " ",
+    "\N{MINUS SIGN}": "-",
+}
+# Fortran writes D for E, and drops the letter from an exponent of three digits.
+_NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdD]([+-]?\d+))?|([+-]?\d*\.\d+)([+-]\d{3})", re.ASCII)
+
+
+@dataclass(frozen=True)
+class TextFile:
+    """The lines of a file, with its name for messages. Line indices start at 0."""
+
+    name: str
+    lines: list[str]
+
+    def error(self, index: int | None, cause: str) -> InvalidValueError:
+        """Build the error for one line, or for the whole file if `index` is None."""
+        place = self.name if index is None else f"{self.name}, line {index + 1}"
+        return InvalidValueError(f"{place}: {cause}")
+
+    def number(self, index: int, word: str, meaning: str) -> float:
+        """Read a finite number that was found on line `index`."""
+        value = parseNumber(word)
+        if value is None:
+            cure = " Write it with a decimal point and no thousands separator."
+            raise self.error(
+                index,
+                f"the {meaning} {quote(word)} is not a finite number."
+                + (cure if parseNumber(re.sub("[,.' ]", "", word)) is not None else ""),
+            )
+        return value
+
+    def integer(self, index: int, word: str, meaning: str) -> int:
+        """Read a whole number that was found on line `index`."""
+        value = self.number(index, word, meaning)
+        if not value.is_integer() or abs(value) >= 2**53:
+            raise self.error(index, f"the {meaning} {quote(word)} is not a whole number below 2**53.")
+        return int(value)
+
+
+def parseNumber(word: str) -> float | None:
+    """Return the finite number that C or Fortran spells as `word`, or None."""
+    match = _NUMBER.fullmatch(word)
+    if match is None:
+        return None
+    value = float(f"{match[1] or match[3]}e{match[2] or match[4] or 0}")
+    return value if math.isfinite(value) else None
+
+
+def quote(text: str) -> str:
+    """Quote a piece of a file for a message, shortened if it is long."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def readText(path: str | os.PathLike[str], maxBytes: int) -> TextFile:
+    """Read a text file, gzipped or not, in any common encoding and line ending."""
+    name = os.fspath(path)
+    text = _decode(name, _readBytes(name, maxBytes))
+    for old, new in _REPLACEMENTS.items():
+        text = text.replace(old, new)
+    if not text or text.isspace():
+        raise InvalidValueError(f"{name}: the file is empty.")
+    return TextFile(name, text.split("\n"))
+
+
+def _readBytes(name: str, maxBytes: int) -> bytearray:
+    tooLarge = InvalidValueError(
+        f"{name}: the file holds more than {maxBytes // MEBIBYTE} MiB, the limit for "
+        "this kind of file. Check that it is the file you meant."
+    )
+    if os.path.getsize(name) > maxBytes:
+        raise tooLarge
+    data = bytearray()
+    with open(name, "rb") as raw:
+        stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+        try:
+            # Pipes and compressed files show their size only while they are read.
+            while chunk := stream.read(MEBIBYTE):
+                data += chunk
+                if len(data) > maxBytes:
+                    raise tooLarge
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise InvalidValueError(f"{name}: the gzip file is damaged ({error}).") from None
+    return data
+
+
+def _decode(name: str, data: bytearray) -> str:
+    encoding = _findEncoding(bytes(data[:4096]))
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+            raise InvalidValueError(
+                f"{name}, line {line}: the {encoding.upper()} text is damaged or cut short. Save the file again."
+            ) from None
+        # Code pages agree on ASCII, so a wrong guess can garble a title but no number.
+        text = data.decode("cp1252", "replace")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InvalidValueError(
+            f"{name}, line {line}: found binary data where text was expected. Export "
+            "a workbook as CSV, and convert a LAMMPS restart file with write_data."
+        )
+    return text
+
+
+def _findEncoding(start: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > 8 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"

@@ -1,0 +1,167 @@
+"""Energy tables as people save them, and the messages for broken ones."""
+
+import gzip
+from pathlib import Path
+
+import numpy as np
+import pytest
+from openmm import unit
+
+from openmm_dpde._readers import energy_table, readEnergyTable
+
+DATA = Path(__file__).parents[1] / "data"
+KJ = unit.kilojoule_per_mole
+EV = 96.48533212  # kJ/mol, CODATA 2018
+CLEAN = (DATA / "eos.csv").read_text()
+ROWS = CLEAN.partition("\n")[2]
+LAMMPS = (DATA / "eos.table").read_text()
+EXPECTED = [[100.0, 250.5, 400.0, 1200.0], [-1.25, 3.5, 12.75, 1040.5]]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def run(content, energyUnit=KJ, **options):
+        path = tmp_path / "table"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return readEnergyTable(path, energyUnit=energyUnit, **options)
+
+    return run
+
+
+def eachRow(template):
+    return "".join(template.format(*row.split(",")) + "\n" for row in ROWS.split())
+
+
+def european(text, separator):
+    return text.replace(",", separator).replace(".", ",")
+
+
+SPELLINGS = {
+    "clean": CLEAN,
+    "no header": ROWS,
+    "no header, BOM": ROWS.encode("utf-8-sig"),
+    **{name: CLEAN.encode(name) for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")},
+    "code page": ("Énergie à 1 bar\n" + CLEAN).encode("cp1252"),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "CRLF": CLEAN.replace("\n", "\r\n"),
+    "CR": CLEAN.replace("\n", "\r"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "aligning tabs": ROWS.replace(",", "\t\t", 1).replace(",", "\t"),
+    "spaces": CLEAN.replace(",", "   "),
+    "comma and space": CLEAN.replace(",", ", "),
+    "comma and tab": CLEAN.replace(",", ",\t"),
+    "semicolons": CLEAN.replace(",", ";"),
+    **{f"decimal commas {s!r}": european(CLEAN, s) for s in ";\t "},
+    "quoted decimal commas": eachRow('"{}";"{}"').replace(".", ",").replace(";", ","),
+    "thousands points": european(CLEAN, ";").replace("1200", "1.200").replace("1040", "1.040"),
+    "thousands spaces": european(CLEAN, ";").replace("1200", "1\N{NO-BREAK SPACE}200"),
+    "thousands commas": CLEAN.replace("1200.0", '"1,200.0"'),
+    "title": "RDX, 2020 fit, rev. 3\n\n" + CLEAN,
+    "title that starts with digits": "1,3,5-trinitro-1,3,5-triazine\n" + CLEAN,
+    "title without header": "Table 1\n" + eachRow("{} {}"),
+    "spreadsheet padding": "Title,,,\n,,,\n,T,U,\n" + eachRow(",{},{},") + ",,,\n",
+    "comments": "# a\n% b\n" + eachRow("{} {}  # 7 8\n\n! c"),
+    "Fortran": "1.0D+02 -.125d1\n2.505E2 0.35+001\n4D2 1275.0-002\n1200. +1040.5\n",
+    "minus sign": CLEAN.replace("-", "\N{MINUS SIGN}"),
+    "descending": "T,U\n" + "\n".join(reversed(ROWS.split())),
+    "energy first": "Energy,Temperature\n" + eachRow("{1},{0}"),
+    "commented header": "# E (kJ/mol)  Cv  T (K)\n" + eachRow("{1} 9 {0}"),
+    "units row": "U,T\n(kJ/mol),(K)\n" + eachRow("{1},{0}"),
+    "notes column": "T,U,note\n" + ROWS.replace("3.5", "3.5,from a fit"),
+}
+
+
+@pytest.mark.parametrize("content", SPELLINGS.values(), ids=SPELLINGS)
+def test_every_spelling_gives_the_same_table(read, content):
+    np.testing.assert_array_equal(read(content), EXPECTED)
+
+
+@pytest.mark.parametrize("columns", [(2, 1), ("b", "a"), ("B (K)", 1)])
+def test_columns_by_position_or_name(read, columns):
+    content = "n,a [kJ/mol],b (K)\n" + eachRow("7,{1},{0}")
+    np.testing.assert_array_equal(read(content, columns=columns), EXPECTED)
+
+
+@pytest.mark.parametrize(
+    ("energyUnit", "size"), [(unit.ev, EV), (unit.kilocalorie_per_mole, 4.184), (1e-21 * unit.joule, 0.602214076)]
+)
+def test_units_per_particle_per_mole_or_scaled(read, energyUnit, size):
+    temperatures, energies = read(ROWS, energyUnit, temperatureUnit=120 * unit.kelvin)
+    np.testing.assert_allclose(temperatures, 120 * np.array(EXPECTED[0]))
+    np.testing.assert_allclose(energies, size * np.array(EXPECTED[1]), rtol=1e-9)
+
+
+def test_lammps_keyword_and_species(read):
+    single = read(LAMMPS, unit.ev, keyword="SINGLE")
+    np.testing.assert_allclose(single, [[100, 250.5, 1200], EV * np.array([-0.25, 0.5, 2.75])])
+    np.testing.assert_array_equal(read(LAMMPS.partition("MIXTURE")[0], unit.ev), single)
+    np.testing.assert_array_equal(
+        read(LAMMPS.replace("\n", "\r\n").encode("utf-16"), keyword="MIXTURE", species="no2"),
+        [[100, 200, 300, 400], [1.5, 2.5, 4.5, 8.5]],
+    )
+
+
+SINGLE = {"keyword": "SINGLE"}
+BROKEN = [
+    ("", {}, "empty"),
+    ("T,U\n", {}, "line 1: found no row"),
+    ("T,U\n1,2\n", {}, "line 2: .*at least two rows"),
+    (b"PK\x03\x04\x14\x00\x00\x00" + bytes(range(256)), {}, "binary data"),
+    (CLEAN.encode("utf-16")[:-1], {}, "line 5: the UTF-16 text is damaged"),
+    (gzip.compress(CLEAN.encode())[:-9], {}, "gzip file is damaged"),
+    *[
+        (header + ROWS.replace("100.0", cell), {}, f"line {len(header.split()) + 1}: the temp")
+        for cell in ("1O0", "nan", "1e999", "#DIV/0!", "#N/A", "", "1_00")
+        for header in ("", "T,U\n")
+    ],
+    ("T U\nx 1\n2 2\n3 3\n", {}, "line 2: the temperature 'x'"),
+    ("T U\n1\n2 2\n3 3\n", {}, "line 2: expected 2 values"),
+    (CLEAN.replace(",3.5", ","), {}, "line 3: the energy is missing"),
+    (CLEAN.replace("3.5", "3,5"), {}, "line 3: expected 2 values"),
+    (CLEAN.replace("100.0", "-100"), {}, "line 2: .*negative"),
+    (CLEAN.replace("400.0", "250.5"), {}, "line 4: .*follows 250.5 on line 3"),
+    (CLEAN.replace("12.75", "3.5"), {}, "line 4: .*energy must rise"),
+    ("3 1\n2 2\n1 3\n", {}, "line 2: .*energy must rise"),
+    ("900\t1,250\n950\t2,500\n", {}, "line 1: .*decimals or thousands"),
+    ("900;1,5\n1.000;2,5\n", {}, "line 1: .*'1.000' on line 2 has a point"),
+    ("1 10 5\n2 20 6\n", {}, "line 1: .*Pass columns="),
+    ("T,Cv\n" + ROWS, {}, "line 1: .*fromHeatCapacity"),
+    ("T (°C),U\n" + ROWS, {}, "line 1: .*not an absolute temperature"),
+    ("T,U (eV)\n" + ROWS, {}, "line 1: .*another unit than energyUnit"),
+    (CLEAN, {"columns": (0, 2)}, "no column 2"),
+    (CLEAN, {"columns": (0, "U")}, "0 columns are named 'U'"),
+    (CLEAN, {"columns": (1, "Energy")}, "one column twice"),
+    (CLEAN, {"columns": "TU"}, "must be a pair"),
+    (CLEAN, SINGLE, "for LAMMPS tables"),
+    (LAMMPS, {}, "keyword= with one of: SINGLE, MIXTURE"),
+    (LAMMPS, {"keyword": "SING"}, "no keyword 'SING'"),
+    (LAMMPS + LAMMPS, SINGLE, "line 20: .*appears twice"),
+    (LAMMPS, {"keyword": "MIXTURE"}, "line 11: .*species= with one of: h2, no2"),
+    (LAMMPS, {**SINGLE, "species": "h2"}, "line 4: .*names no species"),
+    (LAMMPS, {**SINGLE, "columns": (1, 2)}, "not columns="),
+    (LAMMPS.replace("N 3", "N 4"), SINGLE, "line 4: .*announces 4 rows but has 3"),
+    (LAMMPS.replace("N 3", "N 2"), SINGLE, "line 8: .*more than the 2 rows"),
+    (LAMMPS.replace("2 250.5", "250.5"), SINGLE, "line 7: expected 3 values"),
+    (LAMMPS.replace("2.75", "0.4"), SINGLE, "line 8: .*energy must rise"),
+]
+
+
+@pytest.mark.parametrize(("content", "options", "message"), BROKEN, ids=[b[2] for b in BROKEN])
+def test_broken_table_names_line_and_cause(read, content, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(content, **options)
+
+
+@pytest.mark.parametrize("energyUnit", ["eV", 1.0, unit.kelvin, unit.mole, None])
+def test_energy_unit_must_be_an_energy(read, energyUnit):
+    with pytest.raises(TypeError, match="energyUnit must be a unit"):
+        read(ROWS, energyUnit)
+
+
+def test_size_limit_holds_for_plain_and_compressed_files(read, tmp_path):
+    with (tmp_path / "huge").open("wb") as stream:
+        stream.truncate(energy_table.MAX_BYTES + 1)
+    with pytest.raises(ValueError, match="more than 32 MiB"):
+        readEnergyTable(tmp_path / "huge", energyUnit=KJ)
+    with pytest.raises(ValueError, match="more than 32 MiB"):
+        read(gzip.compress(b"1 2\n" * 2**18) * 33)
