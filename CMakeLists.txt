@@ -1,0 +1,58 @@
+cmake_minimum_required(VERSION 3.21)
+project(OpenMMDPDE LANGUAGES CXX)
+
+option(DPDE_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
+set(DPDE_SANITIZER "" CACHE STRING "Build with -fsanitize=<this>, such as address or thread")
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(DPDE_SANITIZER)
+    add_compile_options(-fsanitize=${DPDE_SANITIZER} -fno-omit-frame-pointer -g1)
+    add_link_options(-fsanitize=${DPDE_SANITIZER})
+endif()
+
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+include(cmake/OpenMM.cmake)
+
+# Everything is installed side by side in the Python package. OpenMM's libraries need no search path,
+# since the package imports openmm before it loads ours.
+if(APPLE)
+    set(CMAKE_INSTALL_RPATH "@loader_path")
+else()
+    set(CMAKE_INSTALL_RPATH "$ORIGIN")
+endif()
+
+function(dpde_install target)
+    target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${DPDE_WARNINGS_AS_ERRORS}>:-Werror>)
+    install(TARGETS ${target} LIBRARY DESTINATION openmm_dpde COMPONENT ${target})
+endfunction()
+
+# The API and the Reference platform.
+file(GLOB core_sources CONFIGURE_DEPENDS plugin_src/api/*.cpp plugin_src/platforms/reference/*.cpp)
+add_library(OpenMMDPDE SHARED ${core_sources})
+target_include_directories(OpenMMDPDE PUBLIC plugin_src)
+target_link_libraries(OpenMMDPDE PUBLIC OpenMM::OpenMM)
+dpde_install(OpenMMDPDE)
+
+# One plugin library for each further platform.
+foreach(platform cpu common opencl cuda)
+    if(EXISTS ${PROJECT_SOURCE_DIR}/plugin_src/platforms/${platform}/CMakeLists.txt AND NOT platform IN_LIST DPDE_SKIP)
+        add_subdirectory(plugin_src/platforms/${platform})
+    endif()
+endforeach()
+
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
+                OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+nanobind_add_module(_native NB_SUPPRESS_WARNINGS plugin_src/python/Module.cpp)
+target_link_libraries(_native PRIVATE OpenMMDPDE)
+set_target_properties(_native PROPERTIES CXX_VISIBILITY_PRESET default) # our types must be those of the core library
+dpde_install(_native)
+
+file(WRITE ${PROJECT_BINARY_DIR}/openmm-version.txt "${OPENMM_VERSION}\n")
+install(FILES ${PROJECT_BINARY_DIR}/openmm-version.txt DESTINATION openmm_dpde COMPONENT _native)

@@ -1,0 +1,33 @@
+# Finds OpenMM: under OPENMM_DIR if that is given, or else beside the openmm package of this Python.
+# Sets OPENMM_VERSION, OPENMM_INCLUDE_DIR and OPENMM_LIBRARY_DIR, and defines the target OpenMM::OpenMM.
+
+set(OPENMM_DIR "" CACHE PATH "Prefix of an existing OpenMM, with include/ and lib/ below it")
+
+execute_process(
+    COMMAND ${Python_EXECUTABLE} -c
+            "from openmm import version as v; print(v.short_version, v.openmm_library_path, sep=';', end='')"
+    OUTPUT_VARIABLE openmm_facts RESULT_VARIABLE openmm_missing)
+if(openmm_missing)
+    message(FATAL_ERROR "${Python_EXECUTABLE} cannot import openmm. Install OpenMM 8.6 with its Python package first.")
+endif()
+list(GET openmm_facts 0 OPENMM_VERSION)
+list(GET openmm_facts 1 OPENMM_LIBRARY_DIR)
+if(NOT OPENMM_VERSION MATCHES "^8\\.6(\\.|$)")
+    message(FATAL_ERROR "openmm-dpde needs OpenMM 8.6, but this Python has ${OPENMM_VERSION}.")
+endif()
+if(OPENMM_DIR)
+    set(OPENMM_LIBRARY_DIR ${OPENMM_DIR}/lib)
+endif()
+get_filename_component(OPENMM_INCLUDE_DIR ${OPENMM_LIBRARY_DIR}/../include ABSOLUTE)
+
+set(openmm_library ${OPENMM_LIBRARY_DIR}/${CMAKE_SHARED_LIBRARY_PREFIX}OpenMM${CMAKE_SHARED_LIBRARY_SUFFIX})
+if(NOT EXISTS ${openmm_library} OR NOT EXISTS ${OPENMM_INCLUDE_DIR}/OpenMM.h)
+    message(FATAL_ERROR "There is no ${openmm_library} or no ${OPENMM_INCLUDE_DIR}/OpenMM.h. "
+                        "Set OPENMM_DIR to the prefix that OpenMM is installed under.")
+endif()
+message(STATUS "Building for OpenMM ${OPENMM_VERSION} in ${OPENMM_LIBRARY_DIR}")
+
+add_library(OpenMM::OpenMM SHARED IMPORTED)
+set_target_properties(OpenMM::OpenMM PROPERTIES
+    IMPORTED_LOCATION ${openmm_library}
+    INTERFACE_INCLUDE_DIRECTORIES "${OPENMM_INCLUDE_DIR};${OPENMM_INCLUDE_DIR}/openmm/reference")

@@ -1,0 +1,91 @@
+#pragma once
+
+#include "api/ForceSurvey.h"
+#include "api/RunState.h"
+#include "api/SavedForces.h"
+#include "openmm/Integrator.h"
+#include "openmm/Kernel.h"
+
+namespace dpde {
+
+/** A DPDEIntegrator at work in one Context: the step, and the state that goes with it. Units are OpenMM's. */
+class Run {
+public:
+    /** `integrator` and `settings` outlive the Run. */
+    Run(OpenMM::ContextImpl& context, const OpenMM::Integrator& integrator, const Settings& settings);
+
+    /** Advances by up to `steps` steps. Between two of them it asks the interrupt check whether to return early. */
+    void step(int steps);
+    static void setInterruptCheck(bool (*check)());
+
+    void settingsChanged();
+    void stateChanged(OpenMM::State::DataType changed);
+    /** 0 picks a unique seed. */
+    void setSeed(int seed);
+    void requireProjectionPossible() const;
+
+    /** One for each particle. */
+    std::vector<double> getInternalEnergies();
+    std::vector<double> getInternalTemperatures();
+    void setInternalEnergies(const std::vector<double>& energies);
+    void setInternalEnergiesToTemperature(const std::vector<double>& temperatures, int randomSeed);
+
+    double computeKineticEnergy();
+    double computeTotalInternalEnergy();
+    double computeTotalEnergy();
+    double computeSystemTemperature();
+    double computeInternalTemperature(const std::string& estimator);
+
+    Statistics getStatistics();
+    void resetStatistics();
+
+    RunState save();
+    /** Takes over all of `saved`. The System may have changed since, so its energies are checked when next used. */
+    void restore(const RunState& saved);
+    /** Takes over the sweep number, and the energies if there are any. */
+    void adopt(const RunState& saved);
+
+    int getNumParticles() const { return static_cast<int>(beads.particleMass.size()); }
+    const ForceSurvey& getForceSurvey() const { return survey; }
+    std::uint32_t getSeed() const { return seed; }
+    std::uint64_t getSweepNumber() const { return sweepNumber; }
+    IntegrateDPDEStepKernel& getKernel() { return *kernel; }
+
+private:
+    enum class Energies { Unset, Unchecked, Valid };
+
+    void takeStep();
+    void prepareStep();
+    double integrateHamiltonian();
+    double integrateHamiltonianOrUndo();
+    void project(double potentialEnergy);
+    double evaluateForces(bool includeEnergy);
+    double measureTotalEnergy();
+    void recheckTarget();
+
+    const Model& updateModel();
+    void requireEnergies();
+    void requirePlanarConstraints();
+    void flattenVelocities();
+
+    OpenMM::ContextImpl& context;
+    const OpenMM::Integrator& integrator;
+    const Settings& settings;
+    const Beads beads;
+    const ForceSurvey survey;
+    OpenMM::Kernel kernelHandle;
+    IntegrateDPDEStepKernel* kernel = nullptr;
+    std::shared_ptr<const Model> model;
+    bool modelIsCurrent = false;
+    SavedForces savedForces;
+
+    Energies energies = Energies::Unset;
+    std::uint32_t seed = 0;
+    std::uint64_t sweepNumber = 0;
+    Statistics statistics;
+    std::optional<double> targetEnergy;
+    /** Whether the user may have changed the total energy, or the positions, since the last step. */
+    bool energyTouched = true, positionsTouched = true;
+};
+
+} // namespace dpde

@@ -1,0 +1,8 @@
+#pragma once
+
+namespace dpde {
+
+/** Teaches OpenMM's XmlSerializer about DPDEIntegrator and SoftRepulsionForce. */
+void registerXmlProxies();
+
+} // namespace dpde
