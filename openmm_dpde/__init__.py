@@ -1,0 +1,29 @@
+"""Energy-conserving dissipative particle dynamics (DPDE) for OpenMM."""
+
+import pkgutil as _pkgutil
+
+# In a source folder this package hides the installed one, which has the compiled libraries.
+__path__ = _pkgutil.extend_path(__path__, __name__)
+
+from . import reduced
+from ._eos import BlendedEinsteinEOS, ClassicalEOS, EinsteinEOS, ReservoirEOS, TabulatedEOS
+from ._force import SoftRepulsionForce
+from ._integrator import DPDEIntegrator
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BlendedEinsteinEOS",
+    "ClassicalEOS",
+    "DPDEIntegrator",
+    "EinsteinEOS",
+    "ReservoirEOS",
+    "SoftRepulsionForce",
+    "TabulatedEOS",
+    "reduced",
+]
+
+# Pickles then name the public place of each class, which outlasts any move between private modules.
+for _name in __all__:
+    if callable(globals()[_name]):
+        globals()[_name].__module__ = __name__

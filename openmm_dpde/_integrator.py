@@ -1,0 +1,320 @@
+"""The Python face of the C++ integrator: units, argument checks and documentation."""
+
+import builtins
+from typing import Any
+
+import numpy as np
+import openmm
+from openmm import unit
+
+from ._eos import EOS, fromNative, toNative
+from ._errors import InvalidTypeError
+from ._interrupts import stepUninterrupted
+from ._loader import native
+from ._statistics import MoveCounts, Statistics
+from ._units import ENERGY, KAPPA, LENGTH, NUMBER, SIGMA, TEMPERATURE, TIME, Value, asFlag, asInteger
+
+
+class DPDEIntegrator(openmm.Integrator):
+    """Dissipative particle dynamics with conserved energy.
+
+    Each particle has an internal energy e and with it a temperature T(e). A step is velocity Verlet with the System's
+    forces, then for each pair within the cutoff, with chi = 1 - r/cutoff:
+
+    - friction along the line of centres, with noise ``sigma chi dW`` and ``gamma = sigma**2 (1/Ti + 1/Tj) / (4 kB)``,
+      whose work goes into the two internal energies;
+    - conduction, ``de_i = kappa chi**2 (1/Ti - 1/Tj) dt + sqrt(2 kB kappa) chi dW``.
+
+    Both are Metropolis moves, so they sample exactly at any step size and no energy can turn negative.
+    Every setter takes effect at once, also on a live Context.
+
+    Parameters
+    ----------
+    eos : an equation of state
+        For each type that has none of its own.
+    sigma : kJ/mol/nm ps^0.5
+        The amplitude of the random force.
+    kappa : kJ/mol K/ps
+        The strength of conduction.
+    cutoff : nm
+        The range of friction and conduction.
+    stepSize : ps
+        The step of the pair dynamics.
+
+    >>> from openmm_dpde import ClassicalEOS, reduced
+    >>> integrator = DPDEIntegrator(ClassicalEOS(reduced.heatCapacity(60)), 3, reduced.conductivity(50), 1, 0.01)
+    """
+
+    def __init__(self, eos: EOS, sigma: Value, kappa: Value, cutoff: Value, stepSize: Value) -> None:
+        xml = native.integratorXml(
+            toNative(eos),
+            SIGMA.scalar("sigma", sigma),
+            KAPPA.scalar("kappa", kappa),
+            LENGTH.scalar("cutoff", cutoff),
+            TIME.scalar("stepSize", stepSize),
+        )
+        self.this = openmm.XmlSerializer.deserialize(xml).this
+
+    @property
+    def _cpp(self) -> Any:
+        return native.integratorAt(int(self.this))
+
+    @staticmethod
+    def isinstance(integrator: Any) -> bool:
+        """Whether this is a DPDEIntegrator, even if OpenMM has handed it out as a plain Integrator."""
+        if not builtins.isinstance(integrator, openmm.Integrator):
+            return False
+        return native.integratorAt(int(integrator.this)) is not None
+
+    @classmethod
+    def cast(cls, integrator: openmm.Integrator) -> "DPDEIntegrator":
+        """The same integrator with all its methods, for one from XmlSerializer or from a CompoundIntegrator."""
+        if not cls.isinstance(integrator):
+            raise InvalidTypeError(
+                f"This {type(integrator).__name__} is not a DPDEIntegrator. Check with DPDEIntegrator.isinstance()."
+            )
+        view = cls.__new__(cls)
+        view.this = integrator.this
+        return view
+
+    def step(self, steps: int) -> None:
+        """Advance by `steps` steps. Other threads run meanwhile, and Ctrl-C stops it after a whole step."""
+        cpp, steps = self._cpp, asInteger("steps", steps)
+        if steps > 0 and cpp.run.hasPythonForce:
+            stepUninterrupted(cpp.step, steps)
+        else:
+            cpp.step(steps)
+
+    # The state, which needs a Context
+
+    def getInternalEnergies(self) -> unit.Quantity:
+        """One for each particle, in kJ/mol. Virtual sites and the lighter members of a constrained bead have 0."""
+        return ENERGY.quantity(self._cpp.run.getInternalEnergies())
+
+    def setInternalEnergies(self, values: Value) -> None:
+        """One for each particle, in kJ/mol: positive, but any sign for a reservoir and 0 where a particle has none."""
+        self._cpp.run.setInternalEnergies(ENERGY.vector("The internal energy", values))
+
+    def setInternalEnergiesToTemperature(self, temperature: Value, randomSeed: int = 0) -> None:
+        """Draw the internal energies from their canonical distribution, and set those of reservoirs to 0.
+
+        `temperature` is one value in K, or one for each particle. A `randomSeed` of 0 picks a unique one.
+        """
+        kelvins = TEMPERATURE.vector("temperature", np.atleast_1d(TEMPERATURE.array("temperature", temperature)))
+        self._cpp.run.setInternalEnergiesToTemperature(kelvins, asInteger("randomSeed", randomSeed))
+
+    def getInternalTemperatures(self) -> unit.Quantity:
+        """T(e) of each particle in K, and 0 for particles that hold no internal energy."""
+        return TEMPERATURE.quantity(self._cpp.run.getInternalTemperatures())
+
+    def computeInternalTemperature(self, estimator: str = "moment") -> unit.Quantity:
+        """The temperature of the internal energies in K, without the reservoirs.
+
+        ``"moment"`` is <e> / (kB (1 + <s' e>)), which holds for every EOS. ``"harmonic"`` is 1 / <1/T>, which
+        is too high for `EinsteinEOS`.
+        """
+        return TEMPERATURE.quantity(self._cpp.run.computeInternalTemperature(str(estimator)))
+
+    def computeSystemTemperature(self) -> unit.Quantity:
+        """The kinetic temperature in K.
+
+        The motion of the centre of mass is left out, unless walls, a CustomExternalForce or an AndersenThermostat
+        make it thermal and there is no CMMotionRemover.
+        """
+        return TEMPERATURE.quantity(self._cpp.run.computeSystemTemperature())
+
+    def computeTotalInternalEnergy(self) -> unit.Quantity:
+        """The sum of the internal energies in kJ/mol, those of reservoirs included."""
+        return ENERGY.quantity(self._cpp.run.computeTotalInternalEnergy())
+
+    def computeTotalEnergy(self) -> unit.Quantity:
+        """The conserved energy in kJ/mol: kinetic, internal, and the potential of the integration force groups."""
+        return ENERGY.quantity(self._cpp.run.computeTotalEnergy())
+
+    def getStatistics(self) -> Statistics:
+        """`.friction` and `.conduction`, each with the counts `.attempted`, `.rejected` and `.negative`."""
+        return Statistics(*(MoveCounts(*counts) for counts in self._cpp.run.getStatistics()))
+
+    def resetStatistics(self) -> None:
+        """Set all counts to zero."""
+        self._cpp.run.resetStatistics()
+
+    # The model
+
+    def getEOS(self) -> EOS:
+        """The equation of state of each type that has none of its own."""
+        return fromNative(self._cpp.settings.eos)
+
+    def setEOS(self, eos: EOS) -> None:
+        """Internal energies stay as they are, so their temperatures change."""
+        self._cpp.setEOS(toNative(eos))
+
+    def getSigma(self) -> unit.Quantity:
+        """The noise amplitude along the line of centres, in kJ/mol/nm ps^0.5."""
+        return SIGMA.quantity(self._cpp.settings.defaults.sigma)
+
+    def setSigma(self, sigma: Value) -> None:
+        self._cpp.setSigma(SIGMA.scalar("sigma", sigma))
+
+    def getPerpendicularSigma(self) -> unit.Quantity:
+        """The noise amplitude across the line of centres, in kJ/mol/nm ps^0.5. It is 0 by default."""
+        return SIGMA.quantity(self._cpp.settings.defaults.perpendicularSigma)
+
+    def setPerpendicularSigma(self, sigma: Value) -> None:
+        self._cpp.setPerpendicularSigma(SIGMA.scalar("perpendicularSigma", sigma))
+
+    def getKappa(self) -> unit.Quantity:
+        """The strength of conduction, in kJ/mol K/ps."""
+        return KAPPA.quantity(self._cpp.settings.defaults.kappa)
+
+    def setKappa(self, kappa: Value) -> None:
+        self._cpp.setKappa(KAPPA.scalar("kappa", kappa))
+
+    def getCutoff(self) -> unit.Quantity:
+        """The range of friction and conduction, in nm."""
+        return LENGTH.quantity(self._cpp.settings.defaults.cutoff)
+
+    def setCutoff(self, cutoff: Value) -> None:
+        self._cpp.setCutoff(LENGTH.scalar("cutoff", cutoff))
+
+    def getWeightExponent(self) -> float:
+        """p in chi = (1 - r/cutoff)**p, for parallel friction and for conduction. It is 1 by default."""
+        return self._cpp.settings.weightExponent
+
+    def setWeightExponent(self, exponent: float) -> None:
+        self._cpp.setWeightExponent(NUMBER.scalar("The weight exponent", exponent))
+
+    def getPerpendicularWeightExponent(self) -> float:
+        """p in chi = (1 - r/cutoff)**p, for perpendicular friction. It is 1 by default."""
+        return self._cpp.settings.perpendicularWeightExponent
+
+    def setPerpendicularWeightExponent(self, exponent: float) -> None:
+        self._cpp.setPerpendicularWeightExponent(NUMBER.scalar("The perpendicular weight exponent", exponent))
+
+    def getNumDimensions(self) -> int:
+        """3, or 2 for the xy plane. In 2 dimensions z never changes, and v_z becomes 0 whenever velocities are set."""
+        return self._cpp.settings.numDimensions
+
+    def setNumDimensions(self, numDimensions: int) -> None:
+        self._cpp.setNumDimensions(asInteger("numDimensions", numDimensions))
+
+    def getUsesPeriodicBoundaryConditions(self) -> bool | None:
+        """Whether pairs act across the box. By default the System's forces decide; without a Context that is None."""
+        return self._cpp.getUsesPeriodicBoundaryConditions()
+
+    def setUsesPeriodicBoundaryConditions(self, periodic: bool | None) -> None:
+        """A System without forces is not periodic unless this says so. None goes back to the default."""
+        self._cpp.setUsesPeriodicBoundaryConditions(None if periodic is None else asFlag("periodic", periodic))
+
+    # Mixtures
+
+    def getParticleType(self, index: int) -> int:
+        """The type of a particle: any integer, 0 by default. A constrained bead has that of its heaviest member."""
+        return self._cpp.getParticleType(asInteger("index", index))
+
+    def setParticleType(self, index: int, type: int) -> None:
+        self._cpp.setParticleType(asInteger("index", index), asInteger("type", type))
+
+    def getTypeEOS(self, type: int) -> EOS:
+        """The equation of state of a type, which by default is that of `getEOS`."""
+        return fromNative(self._cpp.getTypeEOS(asInteger("type", type)))
+
+    def setTypeEOS(self, type: int, eos: EOS) -> None:
+        self._cpp.setTypeEOS(asInteger("type", type), toNative(eos))
+
+    def getNumTypePairs(self) -> int:
+        return self._cpp.settings.numTypePairs
+
+    def addTypePair(
+        self, type1: int, type2: int, sigma: Value, kappa: Value, cutoff: Value, perpendicularSigma: Value = 0
+    ) -> int:
+        """Give a pair of types, in either order, its own parameters in place of all four defaults. Returns its index."""
+        return self._cpp.addTypePair(_typePair(type1, type2, sigma, kappa, cutoff, perpendicularSigma))
+
+    def getTypePairParameters(self, index: int) -> list[Any]:
+        """type1, type2, sigma, kappa, cutoff and perpendicularSigma of a type pair."""
+        pair = self._cpp.getTypePair(asInteger("index", index))
+        return [
+            pair.type1,
+            pair.type2,
+            SIGMA.quantity(pair.sigma),
+            KAPPA.quantity(pair.kappa),
+            LENGTH.quantity(pair.cutoff),
+            SIGMA.quantity(pair.perpendicularSigma),
+        ]
+
+    def setTypePairParameters(
+        self,
+        index: int,
+        type1: int,
+        type2: int,
+        sigma: Value,
+        kappa: Value,
+        cutoff: Value,
+        perpendicularSigma: Value = 0,
+    ) -> None:
+        pair = _typePair(type1, type2, sigma, kappa, cutoff, perpendicularSigma)
+        self._cpp.setTypePair(asInteger("index", index), pair)
+
+    # The scheme
+
+    def setStepSize(self, size: Value) -> None:
+        """The step of the pair dynamics, in ps."""
+        self._cpp.setStepSize(TIME.scalar("stepSize", size))
+
+    def getNumSubsteps(self) -> int:
+        """How many Verlet steps of stepSize/k come before each sweep over the pairs. It is 1 by default."""
+        return self._cpp.settings.numSubsteps
+
+    def setNumSubsteps(self, numSubsteps: int) -> None:
+        self._cpp.setNumSubsteps(asInteger("numSubsteps", numSubsteps))
+
+    def getUseEnergyProjection(self) -> bool:
+        """Whether each step ends by scaling the internal energies to undo Verlet's error. It is off by default.
+
+        The energy that it holds is taken anew whenever you change the state or a parameter.
+        """
+        return self._cpp.settings.energyProjection
+
+    def setUseEnergyProjection(self, use: bool) -> None:
+        self._cpp.setUseEnergyProjection(asFlag("use", use))
+
+    def getUseMetropolis(self) -> bool:
+        """On by default. Off is the plain Shardlow scheme, which stops with an error at a negative energy."""
+        return self._cpp.settings.metropolis
+
+    def setUseMetropolis(self, use: bool) -> None:
+        self._cpp.setUseMetropolis(asFlag("use", use))
+
+    def getRandomNumberSeed(self) -> int:
+        """The seed of the pair noise. The default, 0, picks a unique one for each Context."""
+        return self._cpp.settings.randomNumberSeed
+
+    def setRandomNumberSeed(self, seed: int) -> None:
+        self._cpp.setRandomNumberSeed(asInteger("seed", seed))
+
+
+def _typePair(type1: int, type2: int, sigma: Value, kappa: Value, cutoff: Value, perpendicularSigma: Value) -> Any:
+    return native.TypePair(
+        asInteger("type1", type1),
+        asInteger("type2", type2),
+        SIGMA.scalar("sigma", sigma),
+        KAPPA.scalar("kappa", kappa),
+        LENGTH.scalar("cutoff", cutoff),
+        SIGMA.scalar("perpendicularSigma", perpendicularSigma),
+    )
+
+
+def findIntegrator(integrator: openmm.Integrator) -> DPDEIntegrator:
+    """The DPDEIntegrator of a Simulation. Within a CompoundIntegrator it is the current one, or else the first."""
+    candidates = [integrator]
+    if isinstance(integrator, openmm.CompoundIntegrator):
+        order = [integrator.getCurrentIntegrator(), *range(integrator.getNumIntegrators())]
+        candidates = [integrator.getIntegrator(i) for i in order]
+    for candidate in candidates:
+        if DPDEIntegrator.isinstance(candidate):
+            return DPDEIntegrator.cast(candidate)
+    raise InvalidTypeError(
+        f"The Simulation has a {type(integrator).__name__} and no DPDEIntegrator, so there are no internal energies. "
+        "Use StateDataReporter with other integrators."
+    )
