@@ -1,0 +1,219 @@
+"""Density, flow and temperatures in slabs along an axis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+import openmm
+from numpy.typing import ArrayLike, NDArray
+from openmm import app, unit
+
+from ._errors import InvalidTypeError, InvalidValueError
+from ._integrator import findIntegrator
+from ._particles import findReservoirs, toIndices
+from ._units import BOLTZMANN, LENGTH, Dimension, Value, asInteger
+
+_SPEED = unit.nanometer / unit.picosecond
+_AREA = Dimension(unit.nanometer**2, "nm^2")
+_AXES: dict[object, int] = {"x": 0, "y": 1, "z": 2, 0: 0, 1: 1, 2: 2}
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One value for each bin, at one instant. A value that a bin cannot have is NaN.
+
+    Attributes
+    ----------
+    centers
+        The middle of each bin along the axis, in nm.
+    counts
+        The number of moving particles; walls and virtual sites are not counted.
+    numberDensity
+        Of moving particles, in 1/nm^3 (1/nm^2 in two dimensions).
+    massDensity
+        In amu/nm^3 (amu/nm^2 in two dimensions).
+    velocity
+        (numBins, 3), the velocity of the bin's centre of mass in nm/ps. NaN without a moving particle.
+    kineticTemperature
+        In K, of the motion about `velocity`. NaN if that motion has no degree of freedom, as with fewer than two
+        moving particles.
+    internalTemperature
+        In K, by the moment estimator over the bin's particles, walls included and reservoirs left out. A bin with
+        only reservoirs has their mean temperature, and an empty bin NaN.
+    """
+
+    centers: unit.Quantity
+    counts: NDArray[np.int64]
+    numberDensity: unit.Quantity
+    massDensity: unit.Quantity
+    velocity: unit.Quantity
+    kineticTemperature: unit.Quantity
+    internalTemperature: unit.Quantity
+
+
+def computeProfile(
+    context: openmm.Context | app.Simulation,
+    axis: str | int,
+    numBins: int,
+    *,
+    limits: Value = None,
+    particles: ArrayLike | None = None,
+    crossSection: Value = None,
+) -> Profile:
+    """Measure density, flow and both temperatures in equal slabs along an axis.
+
+    Particles joined by constraints go into one bin together, by their centre of mass.
+    In a triclinic box the slabs are parallel to the other two box vectors.
+
+    Parameters
+    ----------
+    context
+        A `Context` or `Simulation` that has a `DPDEIntegrator`.
+    axis
+        "x", "y" or "z", or 0, 1 or 2.
+    numBins
+        The number of slabs.
+    limits
+        (lower, upper) in nm; particles outside are left out. The default is the periodic box from 0, or without
+        periodic boundaries the span of the particles. A periodic range may start anywhere and be up to one box
+        long.
+    particles
+        The indices of the particles to use, such as one species; default all.
+    crossSection
+        The area of a slab in nm^2 (its length in nm in two dimensions), for the densities. The default is that of
+        the periodic box, or without periodic boundaries that of the particles' bounding box.
+
+    >>> profile = computeProfile(simulation, "x", 20)
+    >>> plt.plot(profile.centers / unit.nanometer, profile.internalTemperature / unit.kelvin)
+    """
+    if isinstance(context, app.Simulation):
+        context = context.context
+    if not isinstance(context, openmm.Context):
+        raise InvalidTypeError(f"context must be a Context or a Simulation, not {context!r}.")
+    integrator, system = findIntegrator(context.getIntegrator()), context.getSystem()
+    dimensions = integrator.getNumDimensions()
+    if not isinstance(axis, str | Integral) or _AXES.get(axis, 3) >= dimensions:
+        raise InvalidValueError(f"axis must be one of {list('xyz'[:dimensions])}, not {axis!r}.")
+    numBins = asInteger("numBins", numBins)
+    if numBins < 1:
+        raise InvalidValueError(f"numBins must be a positive integer, not {numBins!r}.")
+    count = system.getNumParticles()
+    chosen = np.zeros(count, bool)
+    chosen[slice(None) if particles is None else toIndices("particles", particles, count)] = True
+
+    state = context.getState(positions=True, velocities=True)
+    positions = state.getPositions(asNumpy=True).value_in_unit(unit.nanometer)
+    velocities = state.getVelocities(asNumpy=True).value_in_unit(_SPEED)
+    if not (np.isfinite(positions).all() and np.isfinite(velocities).all()):
+        raise InvalidValueError("A position or velocity is not finite: the simulation has blown up.")
+    velocities[:, dimensions:] = 0
+    masses = np.array([system.getParticleMass(i).value_in_unit(unit.dalton) for i in range(count)])
+    constraints = _findConstraints(system, masses)
+    box = None
+    if integrator.getUsesPeriodicBoundaryConditions():
+        box = state.getPeriodicBoxVectors(asNumpy=True).value_in_unit(unit.nanometer)
+        box = box[:dimensions, :dimensions]
+
+    positions = _beadPositions(positions, masses, constraints)[:, :dimensions]
+    edges, bins = _assignBins(positions, box, _AXES[axis], numBins, limits)
+    bins[~chosen] = numBins
+    volume = (edges[1] - edges[0]) * _crossSection(positions, box, _AXES[axis], crossSection)
+
+    def total(values: ArrayLike) -> Floats:
+        return np.bincount(bins, np.asarray(values, float), numBins + 1)[:numBins].astype(float)
+
+    counts, mass = total(masses > 0), total(masses)
+    flow = np.column_stack([_ratio(total(masses * v), mass) for v in velocities.T])
+    peculiar = velocities - np.nan_to_num(flow)[np.minimum(bins, numBins - 1)]
+    # Each constraint takes one degree of freedom, and the measured flow one a dimension.
+    freedoms = dimensions * (counts - 1) - total(np.bincount(constraints.ravel(), None, count)) / 2
+    kinetic = _ratio(total(masses * (peculiar**2).sum(axis=1)), BOLTZMANN * freedoms)
+
+    energies = integrator.getInternalEnergies().value_in_unit(unit.kilojoule_per_mole)
+    temperatures = integrator.getInternalTemperatures().value_in_unit(unit.kelvin)
+    holds = temperatures > 0
+    reservoir = holds & findReservoirs(integrator, count)
+    finite = holds & ~reservoir
+    # The moment estimator <e> / (kB (1 + <s'e>)), with s' = 1 / (kB T).
+    weights = np.where(finite, BOLTZMANN + _ratio(energies, temperatures), 0)
+    internal = _ratio(total(energies * finite), total(weights))
+    fixed = _ratio(total(temperatures * reservoir), total(reservoir))
+
+    perVolume = unit.nanometer**-dimensions
+    return Profile(
+        centers=unit.Quantity((edges[1:] + edges[:-1]) / 2, unit.nanometer),
+        counts=counts.astype(np.int64),
+        numberDensity=unit.Quantity(counts / volume, perVolume),
+        massDensity=unit.Quantity(mass / volume, unit.dalton * perVolume),
+        velocity=unit.Quantity(flow, _SPEED),
+        kineticTemperature=unit.Quantity(kinetic, unit.kelvin),
+        internalTemperature=unit.Quantity(np.where(total(finite) > 0, internal, fixed), unit.kelvin),
+    )
+
+
+def _ratio(numerator: Floats, denominator: Floats) -> Floats:
+    result = np.full(len(numerator), np.nan)
+    return np.divide(numerator, denominator, out=result, where=denominator > 0)
+
+
+def _findConstraints(system: openmm.System, masses: Floats) -> NDArray[np.intp]:
+    """Return the constrained pairs; OpenMM ignores those between massless particles."""
+    listed = [system.getConstraintParameters(i)[:2] for i in range(system.getNumConstraints())]
+    pairs = np.array(listed, dtype=np.intp).reshape(-1, 2)
+    return pairs[(masses[pairs] > 0).all(axis=1)]
+
+
+def _beadPositions(positions: Floats, masses: Floats, constraints: NDArray[np.intp]) -> Floats:
+    """Give every constrained particle the centre of mass of its cluster."""
+    cluster = np.arange(len(masses))
+    while (cluster[constraints[:, 0]] != cluster[constraints[:, 1]]).any():
+        np.minimum.at(cluster, constraints, cluster[constraints[:, ::-1]])
+        cluster = cluster[cluster]
+    members = np.unique(constraints)
+    owners, weights = cluster[members], masses[members]
+    result = positions.copy()
+    for column in result.T:
+        moments = np.bincount(owners, weights * column[members])
+        column[members] = moments[owners] / np.bincount(owners, weights)[owners]
+    return result
+
+
+def _assignBins(
+    positions: Floats, box: Floats | None, axis: int, numBins: int, limits: Value
+) -> tuple[Floats, NDArray[np.intp]]:
+    """Return the bin edges and each particle's bin, `numBins` for one outside them."""
+    if box is None:
+        coordinates = positions[:, axis]
+        default = coordinates.min(), coordinates.max()
+    else:
+        # Shear the box upright, so that the slabs are periodic too.
+        period = box[axis, axis]
+        coordinates = positions @ np.linalg.inv(box / period)[:, axis]
+        default = 0.0, period
+    bounds = np.array(default) if limits is None else LENGTH.array("limits", limits)
+    if bounds.shape != (2,):
+        raise InvalidValueError(f"limits must be a pair (lower, upper), not {limits!r}.")
+    lower, upper = bounds
+    if not -np.inf < lower < upper < np.inf:
+        raise InvalidValueError(f"The profile would run from {lower} to {upper} nm. Pass limits with lower < upper.")
+    if box is None:
+        inside = (coordinates >= lower) & (coordinates <= upper)
+    else:
+        if upper - lower > period * (1 + 1e-9):
+            raise InvalidValueError(f"limits span {upper - lower} nm, more than the box's {period} nm.")
+        coordinates = lower + (coordinates - lower) % period
+        inside = (coordinates < upper) | (upper - lower >= period * (1 - 1e-9))
+    edges = np.linspace(lower, upper, numBins + 1)
+    return edges, np.where(inside, np.searchsorted(edges[1:-1], coordinates, "right"), numBins)
+
+
+def _crossSection(positions: Floats, box: Floats | None, axis: int, given: Value) -> float:
+    extents = np.delete(np.ptp(positions, axis=0) if box is None else np.diag(box), axis)
+    size = extents.prod() if given is None else (LENGTH, _AREA)[len(extents) - 1].scalar("crossSection", given)
+    if not 0 < size < np.inf:
+        raise InvalidValueError(f"A slab's cross-section is {size}. Pass a positive crossSection.")
+    return float(size)
