@@ -1,0 +1,101 @@
+"""The file of `InternalEnergyReporter`: a NumPy `.npy` array with one record a frame.
+
+A frame is written before the header counts it, so the file is valid at every moment.
+"""
+
+from __future__ import annotations
+
+import os
+import struct
+import tokenize
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InvalidValueError
+
+VERSION = 1
+# Fixed, with room for any count, so that the header can be rewritten in place.
+_HEADER_BYTES = 320
+
+
+def recordType(numParticles: int) -> np.dtype[Any]:
+    """Return the layout of one frame. Later versions must keep `version` first."""
+    return np.dtype(
+        [
+            ("version", "<i4"),
+            ("run", "<i4"),
+            ("step", "<i8"),
+            ("time", "<f8"),
+            ("energies", "<f8", (numParticles,)),
+            ("temperatures", "<f8", (numParticles,)),
+        ]
+    )
+
+
+@dataclass
+class FrameFile:
+    """A file of frames on disk, and how many whole ones it holds."""
+
+    path: Path
+    numParticles: int
+    numFrames: int = 0
+    offset: int = _HEADER_BYTES
+
+    @classmethod
+    def open(cls, path: Path) -> FrameFile:
+        """Check an existing file, disregarding a last frame that was cut short."""
+        foreign = f"{path} was not written by InternalEnergyReporter, or its header is damaged."
+        with path.open("rb") as stream:
+            try:
+                if np.lib.format.read_magic(stream) != (1, 0):
+                    raise InvalidValueError(foreign)
+                shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
+            except (ValueError, SyntaxError, tokenize.TokenError):
+                raise InvalidValueError(foreign) from None
+            offset, names = stream.tell(), dtype.names or ()
+            if len(shape) != 1 or shape[0] < 0 or names[:1] != ("version",):
+                raise InvalidValueError(foreign)
+            numFrames = min(shape[0], (path.stat().st_size - offset) // dtype.itemsize)
+            version = struct.unpack("<i", stream.read(4))[0] if numFrames else VERSION
+        if version != VERSION:
+            raise InvalidValueError(
+                f"{path} has format version {version}, and this release reads version {VERSION}. Upgrade openmm-dpde."
+            )
+        numParticles = dtype["energies"].itemsize // 8 if "energies" in names else 0
+        if dtype != recordType(numParticles):
+            raise InvalidValueError(foreign)
+        return cls(path, numParticles, numFrames, offset)
+
+    def records(self) -> NDArray[Any]:
+        """Map the frames without reading them."""
+        dtype = recordType(self.numParticles)
+        if self.numFrames == 0:
+            return np.empty(0, dtype)
+        return np.memmap(self.path, dtype, "r", self.offset, (self.numFrames,))
+
+    def append(self, record: NDArray[Any]) -> None:
+        """Write a frame after the last whole one, then count it in the header."""
+        header = self._header(self.numFrames + 1)
+        with self.path.open("r+b") as stream:
+            if self.numFrames == 0:
+                stream.write(self._header(0))
+            stream.seek(self.offset + self.numFrames * record.itemsize)
+            stream.write(record.tobytes())
+            stream.truncate()
+            stream.flush()
+            stream.seek(0, os.SEEK_SET)
+            stream.write(header)
+        self.numFrames += 1
+
+    def _header(self, numFrames: int) -> bytes:
+        # NumPy's own writer chooses the header's length, which here must not change.
+        descr = recordType(self.numParticles).descr
+        text = repr({"descr": descr, "fortran_order": False, "shape": (numFrames,)})
+        prefix = np.lib.format.magic(1, 0) + struct.pack("<H", self.offset - 10)
+        if len(prefix) + len(text) >= self.offset:
+            raise InvalidValueError(f"The header of {self.path} has no room for more frames.")
+        return (prefix + text.encode()).ljust(self.offset - 1) + b"\n"

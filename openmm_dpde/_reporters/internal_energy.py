@@ -1,0 +1,193 @@
+"""Write per-particle internal energies beside a trajectory, and load the two together."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import openmm
+from numpy.typing import ArrayLike, NDArray
+from openmm import app, unit
+
+from .._errors import InvalidTypeError, InvalidValueError
+from .._integrator import findIntegrator
+from .._particles import toIndices
+from .._units import asInteger
+from .common import createOutput, getInternalValues, selectParticles, stepsToNextReport, toStepCount
+from .frame_file import VERSION, FrameFile, recordType
+
+
+class InternalEnergyReporter:
+    """Writes each particle's internal energy (kJ/mol) and temperature (K) to a `.npy` file.
+
+    With the same interval, `append` and `atomSubset` as a `DCDReporter` or `XTCReporter`,
+    the two files match frame for frame. Read it with `loadInternalEnergies` or
+    `numpy.load`, also during the run or after it was killed.
+
+    Parameters
+    ----------
+    file
+        The file name.
+    reportInterval
+        The number of steps between frames.
+    append
+        Continue an existing file.
+    atomSubset
+        The indices of the particles to write; default all.
+
+    >>> simulation.reporters.append(app.DCDReporter("run.dcd", 100))
+    >>> simulation.reporters.append(InternalEnergyReporter("run.npy", 100))
+    """
+
+    def __init__(
+        self,
+        file: str | os.PathLike[str],
+        reportInterval: int,
+        *,
+        append: bool = False,
+        atomSubset: ArrayLike | None = None,
+    ) -> None:
+        self._reportInterval = toStepCount("reportInterval", reportInterval)
+        self._subset = None if atomSubset is None else toIndices("atomSubset", atomSubset, None)
+        self._path = createOutput(file, append)
+        self._file = FrameFile.open(self._path) if self._path.stat().st_size else None
+        self._run = int(append)
+        if self._file is not None and self._file.numFrames:
+            self._run += int(self._file.records()["run"][-1])
+
+    def describeNextReport(self, simulation: app.Simulation) -> dict[str, Any]:
+        """Tell the Simulation when the next report is due and what it needs."""
+        # Fail now, before the trajectory's reporter has written a frame that this one cannot.
+        findIntegrator(simulation.integrator)
+        self._prepare(simulation)
+        steps = stepsToNextReport(simulation, self._reportInterval)
+        return {"steps": steps, "periodic": None, "include": []}
+
+    def report(self, simulation: app.Simulation, state: openmm.State) -> None:
+        """Write one frame."""
+        file, indices = self._prepare(simulation)
+        time = state.getTime().value_in_unit(unit.picosecond)
+        values = getInternalValues(simulation, indices)
+        record = (VERSION, self._run, simulation.currentStep, time, *values)
+        file.append(np.array(record, recordType(len(indices))))
+
+    def _prepare(self, simulation: app.Simulation) -> tuple[FrameFile, NDArray[np.intp]]:
+        indices = selectParticles(simulation, self._subset)
+        if self._file is None:
+            self._file = FrameFile(self._path, len(indices))
+        if self._file.numParticles != len(indices):
+            raise InvalidValueError(
+                f"Cannot append {len(indices)} particles to {self._path}, which has "
+                f"{self._file.numParticles}. Use the same System and atomSubset, or another file."
+            )
+        return self._file, indices
+
+
+@dataclass(frozen=True, eq=False)
+class InternalEnergyFrames:
+    """The frames of an `InternalEnergyReporter`.
+
+    Attributes
+    ----------
+    steps
+        (frames,) step counts. They repeat where a restart went back to a checkpoint.
+    times
+        (frames,) in ps.
+    energies
+        (frames, particles) in kJ/mol.
+    temperatures
+        (frames, particles) in K.
+    trajectory
+        The matching `mdtraj.Trajectory`, or None if none was asked for.
+    """
+
+    steps: NDArray[np.int64]
+    times: unit.Quantity
+    energies: unit.Quantity
+    temperatures: unit.Quantity
+    trajectory: Any
+
+
+def loadInternalEnergies(
+    file: str | os.PathLike[str], trajectory: Any = None, *, top: Any = None, stride: int = 1
+) -> InternalEnergyFrames:
+    """Load the file of an `InternalEnergyReporter`, alone or beside its trajectory.
+
+    If a run was killed between writing the two files, their last frame is dropped with
+    a warning. Any other difference in frames or particles is an error.
+
+    Parameters
+    ----------
+    file
+        The file name.
+    trajectory
+        The name of a trajectory file, which needs MDTraj, or a whole `mdtraj.Trajectory`.
+    top
+        The topology for a trajectory file: OpenMM's, MDTraj's, or a file name.
+    stride
+        Keep every `stride`-th frame of both.
+
+    >>> frames = loadInternalEnergies("run.npy", "run.dcd", top=simulation.topology)
+    >>> hot = frames.temperatures[-1] / unit.kelvin > 400
+    >>> frames.trajectory.xyz[-1, hot]
+    """
+    if asInteger("stride", stride) < 1:
+        raise InvalidValueError(f"stride must be a positive integer, not {stride!r}.")
+    isFileName = isinstance(trajectory, str | os.PathLike)
+    if top is not None and not isFileName:
+        raise InvalidValueError("top is only for a trajectory that is given as a file name.")
+    path = Path(file)
+    if path.stat().st_size == 0:
+        raise InvalidValueError(f"{path} is empty: the run has not reached its first report.")
+    records = FrameFile.open(path).records()
+    if isFileName:
+        trajectory = _loadTrajectory(os.fspath(trajectory), top)
+    if trajectory is not None:
+        count = _countSharedFrames(path, records, trajectory)
+        records = records[:count]
+        if stride > 1 or count < trajectory.n_frames:
+            trajectory = trajectory[:count:stride]
+    records = records[::stride]
+    return InternalEnergyFrames(
+        steps=np.array(records["step"]),
+        times=unit.Quantity(np.array(records["time"]), unit.picosecond),
+        energies=unit.Quantity(np.array(records["energies"]), unit.kilojoule_per_mole),
+        temperatures=unit.Quantity(np.array(records["temperatures"]), unit.kelvin),
+        trajectory=trajectory,
+    )
+
+
+def _loadTrajectory(name: str, top: Any) -> Any:
+    try:
+        import mdtraj
+    except ImportError as error:
+        raise ImportError("Loading a trajectory needs MDTraj: pip install mdtraj") from error
+    if isinstance(top, app.Topology):
+        top = mdtraj.Topology.from_openmm(top)
+    return mdtraj.load(name) if top is None else mdtraj.load(name, top=top)
+
+
+def _countSharedFrames(path: Path, records: NDArray[Any], trajectory: Any) -> int:
+    if not hasattr(trajectory, "n_frames"):
+        raise InvalidTypeError(f"trajectory must be a file name or a Trajectory, not {trajectory!r}.")
+    numParticles = records["energies"].shape[1]
+    if trajectory.n_atoms != numParticles:
+        raise InvalidValueError(
+            f"{path} has {numParticles} particles but the trajectory has "
+            f"{trajectory.n_atoms}. Give both reporters the same atomSubset."
+        )
+    if trajectory.n_frames == len(records):
+        return len(records)
+    counts = f"{path} has {len(records)} frames but the trajectory has {trajectory.n_frames}"
+    # After a restart, the missing frame may be anywhere.
+    if abs(trajectory.n_frames - len(records)) > 1 or records["run"].any():
+        raise InvalidValueError(
+            f"{counts}. Give both reporters the same interval and append, or load the "
+            "files separately and match them by step."
+        )
+    warnings.warn(f"{counts}, as after a killed run. The last one is dropped.", stacklevel=3)
+    return int(min(trajectory.n_frames, len(records)))

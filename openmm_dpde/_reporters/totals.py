@@ -1,0 +1,183 @@
+"""Energies, temperatures and rejection rates as CSV."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from pathlib import Path
+from typing import Any, TextIO
+
+import openmm
+from openmm import app, unit
+
+from .._errors import InvalidTypeError, InvalidValueError
+from .._integrator import DPDEIntegrator, findIntegrator
+from .._particles import findReservoirs
+from .._units import BOLTZMANN, asFlag
+from .common import createOutput, stepsToNextReport, toStepCount
+from .rejections import RejectionRates
+
+_ENERGY = unit.kilojoule_per_mole
+
+
+class DPDEReporter:
+    """Writes the totals of a DPDE run as CSV, in the manner of `StateDataReporter`.
+
+    The columns are step, time (ps), kinetic, potential, internal and total energy
+    (kJ/mol), kinetic and internal temperature (K), and the fractions of friction and
+    of conduction moves rejected since the previous row. The internal temperature is
+    `nan` if every particle is a reservoir.
+
+    Parameters
+    ----------
+    file
+        A file name, or an open text stream such as `sys.stdout`.
+    reportInterval
+        The number of steps between rows.
+    separator
+        The text between columns.
+    append
+        Continue an existing file, which must have the same columns.
+    progress
+        Add a first column with the percentage of `totalSteps` done.
+    remainingTime
+        Add a last column with an estimate of the clock time left.
+    totalSteps
+        The step count at which the run ends; the two options above need it.
+    reducedUnits
+        Write temperatures as kB T and label the columns "reduced".
+
+    >>> simulation.reporters.append(DPDEReporter("run.csv", 100))
+    """
+
+    def __init__(
+        self,
+        file: str | os.PathLike[str] | TextIO,
+        reportInterval: int,
+        *,
+        separator: str = ",",
+        append: bool = False,
+        progress: bool = False,
+        remainingTime: bool = False,
+        totalSteps: int | None = None,
+        reducedUnits: bool = False,
+    ) -> None:
+        self._reportInterval = toStepCount("reportInterval", reportInterval)
+        if (progress or remainingTime) and totalSteps is None:
+            raise InvalidValueError("progress and remainingTime need totalSteps, the last step's number.")
+        if not isinstance(separator, str) or not separator or set(separator) & set('\r\n".'):
+            raise InvalidValueError(f"separator must be text such as ',' or '\\t', not {separator!r}.")
+        self._totalSteps = 0 if totalSteps is None else toStepCount("totalSteps", totalSteps)
+        self._separator = separator
+        self._progress = asFlag("progress", progress)
+        self._remainingTime = asFlag("remainingTime", remainingTime)
+        self._reducedUnits = asFlag("reducedUnits", reducedUnits)
+        self._rates = RejectionRates()
+        self._started: tuple[int, float] | None = None
+        self._out: Path | TextIO
+        if isinstance(file, str | os.PathLike):
+            self._out = createOutput(file, append)
+            self._needsHeader = not (append and _resume(self._out, self._header()))
+        elif hasattr(file, "write"):
+            self._out = file
+            self._needsHeader = not append
+        else:
+            raise InvalidTypeError(f"file must be a file name or a text stream, not {file!r}.")
+
+    def describeNextReport(self, simulation: app.Simulation) -> dict[str, Any]:
+        """Tell the Simulation when the next report is due and what it needs."""
+        step, steps = simulation.currentStep, stepsToNextReport(simulation, self._reportInterval)
+        self._rates.watch(findIntegrator(simulation.integrator), step, step + steps)
+        if self._started is None or step < self._started[0]:
+            self._started = step, time.monotonic()
+        return {"steps": steps, "periodic": None, "include": ["energy"]}
+
+    def report(self, simulation: app.Simulation, state: openmm.State) -> None:
+        """Write one row."""
+        integrator, step = findIntegrator(simulation.integrator), simulation.currentStep
+        energies = [
+            float(energy.value_in_unit(_ENERGY))
+            for energy in (
+                state.getKineticEnergy(),
+                state.getPotentialEnergy(),
+                integrator.computeTotalInternalEnergy(),
+            )
+        ]
+        if not math.isfinite(sum(energies)):
+            raise InvalidValueError(
+                f"The energy is {sum(energies)} at step {step}. Look for overlapping particles, or take a smaller step."
+            )
+        scale = BOLTZMANN if self._reducedUnits else 1.0
+        values = [
+            step,
+            state.getTime().value_in_unit(unit.picosecond),
+            *energies,
+            sum(energies),
+            scale * integrator.computeSystemTemperature().value_in_unit(unit.kelvin),
+            scale * _internalTemperature(integrator),
+            *self._rates.take(integrator),
+        ]
+        if self._progress:
+            values.insert(0, f"{100 * step / self._totalSteps:.1f}%")
+        if self._remainingTime:
+            values.append(self._timeLeft(step))
+        row = self._separator.join(map(str, values))
+        self._write(f"{self._header()}\n{row}\n" if self._needsHeader else f"{row}\n")
+        self._needsHeader = False
+
+    def _header(self) -> str:
+        timeUnit, energyUnit, temperatureUnit = ("reduced",) * 3 if self._reducedUnits else ("ps", "kJ/mole", "K")
+        names = ["Progress (%)"] if self._progress else []
+        names += ["Step", f"Time ({timeUnit})"]
+        names += [f"{k} Energy ({energyUnit})" for k in ("Kinetic", "Potential", "Internal", "Total")]
+        names += [f"{kind} Temperature ({temperatureUnit})" for kind in ("Kinetic", "Internal")]
+        names += ["Friction Rejection Rate", "Conduction Rejection Rate"]
+        names += ["Time Remaining"] if self._remainingTime else []
+        return "#" + self._separator.join(f'"{name}"' for name in names)
+
+    def _timeLeft(self, step: int) -> str:
+        if self._started is None or step <= self._started[0]:
+            return "--"
+        firstStep, firstTime = self._started
+        secondsPerStep = (time.monotonic() - firstTime) / (step - firstStep)
+        minutes, seconds = divmod(round(secondsPerStep * max(self._totalSteps - step, 0)), 60)
+        return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+
+    def _write(self, text: str) -> None:
+        if isinstance(self._out, Path):
+            with self._out.open("a", encoding="utf-8") as stream:
+                stream.write(text)
+        else:
+            self._out.write(text)
+            if hasattr(self._out, "flush"):
+                self._out.flush()
+
+
+def _internalTemperature(integrator: DPDEIntegrator) -> float:
+    try:
+        return float(integrator.computeInternalTemperature().value_in_unit(unit.kelvin))
+    except openmm.OpenMMException:
+        # Isothermal DPD has no estimator. Any other failure is the user's to see.
+        holds = integrator.getInternalTemperatures().value_in_unit(unit.kelvin) > 0
+        if findReservoirs(integrator, len(holds))[holds].all():
+            return math.nan
+        raise
+
+
+def _resume(path: Path, header: str) -> bool:
+    """Drop a row that a killed run left unfinished, and tell whether a header is there."""
+    if path.stat().st_size == 0:
+        return False
+    expected = header.encode()
+    with path.open("r+b") as stream:
+        first = stream.readline(len(expected) + 2)
+        finished = first.endswith(b"\n")
+        if not (first.rstrip(b"\r\n") == expected if finished else expected.startswith(first)):
+            raise InvalidValueError(
+                f"Cannot append to {path}: its header is not {header}. Use the options "
+                "that it was written with, or another file."
+            )
+        stream.seek(0)
+        stream.truncate(sum(len(line) for line in stream if line.endswith(b"\n")))
+    return finished

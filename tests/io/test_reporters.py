@@ -1,0 +1,338 @@
+"""Our reporters, alone and beside OpenMM's and MDTraj's."""
+
+import io
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import mdtraj
+import numpy as np
+import openmm
+import pytest
+from openmm import app, unit
+
+from openmm_dpde import (
+    ClassicalEOS,
+    DPDEIntegrator,
+    DPDEReporter,
+    ExtendedXYZReporter,
+    InternalEnergyReporter,
+    ReservoirEOS,
+    createBeadTopology,
+    loadInternalEnergies,
+)
+
+DATA = Path(__file__).parents[1] / "data"
+KB = 0.00831446261815324
+COUNT = 40
+REPORTERS = [DPDEReporter, InternalEnergyReporter, ExtendedXYZReporter]
+
+
+@pytest.fixture(autouse=True)
+def inScratchFolder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def bare(quantity):
+    return quantity.value_in_unit_system(unit.md_unit_system)
+
+
+def createFluid(*reporters, wrap=None, eos=None, count=COUNT):
+    """A small fluid in a harmonic well, with a step large enough for many rejections."""
+    system, well = openmm.System(), openmm.CustomExternalForce("0.05*x^2")
+    system.setDefaultPeriodicBoxVectors((2.5, 0, 0), (0.5, 2.5, 0), (0, 0, 3))
+    for i in range(count):
+        well.addParticle(system.addParticle(1 + i % 2), [])
+    system.addForce(well)
+    dpde = integrator = DPDEIntegrator(eos or ClassicalEOS(2 * KB), 15, 200 / KB, 1, 0.05)
+    dpde.setUsesPeriodicBoundaryConditions(True)
+    dpde.setRandomNumberSeed(1)
+    if wrap and "compound" in wrap:
+        integrator = openmm.CompoundIntegrator()
+        integrator.addIntegrator(openmm.VerletIntegrator(0.01))
+        integrator.addIntegrator(dpde)
+        integrator.setCurrentIntegrator(1)
+    if wrap and "xml" in wrap:
+        Path("integrator.xml").write_text(openmm.XmlSerializer.serialize(integrator))
+        Path("system.xml").write_text(openmm.XmlSerializer.serialize(system))
+    topology = createBeadTopology(count, system.getDefaultPeriodicBoxVectors())
+    platform = openmm.Platform.getPlatformByName("Reference")
+    simulation = app.Simulation(topology, system, integrator, platform)
+    simulation.context.setPositions(np.random.default_rng(1).uniform(0, 2.5, (count, 3)))
+    simulation.context.setVelocities(np.random.default_rng(2).normal(size=(count, 3)))
+    dpde.setInternalEnergiesToTemperature(2 / KB, 1)
+    if wrap and "xml" in wrap:
+        checkpoint = simulation.context.createCheckpoint()
+        simulation = app.Simulation(topology, "system.xml", "integrator.xml", platform)
+        simulation.context.loadCheckpoint(checkpoint)
+    simulation.reporters.extend(reporters)
+    return simulation
+
+
+def readCsv(name="run.csv"):
+    return np.loadtxt(name, delimiter=",", ndmin=2)
+
+
+def counters(simulation):
+    statistics = simulation.integrator.getStatistics()
+    return np.array([(m.rejected, m.attempted) for m in (statistics.friction, statistics.conduction)])
+
+
+def rates(counts):
+    assert counts.all()
+    return counts[:, 0] / counts[:, 1]
+
+
+def cut(name, numBytes):
+    Path(name).write_bytes(Path(name).read_bytes()[:-numBytes])
+
+
+@pytest.mark.parametrize("reducedUnits", [False, True])
+def test_csv_row_follows_from_the_state(reducedUnits):
+    simulation = createFluid(DPDEReporter(Path("run.csv"), 5, reducedUnits=reducedUnits))
+    simulation.step(10)
+    state, integrator = simulation.context.getState(positions=True, velocities=True), simulation.integrator
+    kinetic = 0.5 * ((1 + np.arange(COUNT) % 2) @ bare(state.getVelocities(True)) ** 2).sum()
+    potential = 0.05 * (bare(state.getPositions(True))[:, 0] ** 2).sum()
+    internal = bare(integrator.getInternalEnergies()).sum()
+    kelvins = np.array([bare(integrator.computeSystemTemperature()), internal / COUNT / (3 * KB)])
+    energies = [kinetic, potential, internal, kinetic + potential + internal]
+    expected = [10, 0.5, *energies, *kelvins * (KB if reducedUnits else 1)]
+    np.testing.assert_allclose(readCsv()[1, :8], expected, rtol=1e-9)
+    assert ("Temperature (K)" in Path("run.csv").read_text()) != reducedUnits
+
+
+def test_rates_cover_one_interval_and_leave_the_statistics_alone():
+    simulation, unreported = createFluid(), createFluid()
+    simulation.step(10)
+    simulation.reporters.append(DPDEReporter("run.csv", 10))
+    seen = [counters(simulation)]
+    for _ in range(2):
+        simulation.step(4)
+        simulation.step(6)
+        seen.append(counters(simulation))
+    np.testing.assert_array_equal(readCsv()[:, 8:], [rates(d) for d in np.diff(seen, axis=0)])
+    unreported.step(30)
+    np.testing.assert_array_equal(counters(simulation), counters(unreported))
+
+
+def test_rates_survive_a_reset_and_a_checkpoint():
+    simulation = createFluid(DPDEReporter("run.csv", 10))
+    simulation.step(3)
+    early = simulation.context.createCheckpoint()
+    simulation.step(7)
+    for steps in (10, 10):
+        simulation.integrator.resetStatistics()
+        simulation.step(steps)
+        np.testing.assert_array_equal(readCsv()[-1, 8:], rates(counters(simulation)))
+    simulation.context.loadCheckpoint(early)
+    before = counters(simulation)
+    simulation.step(7)
+    np.testing.assert_array_equal(readCsv()[-1, 8:], rates(counters(simulation) - before))
+
+
+def test_stream_separator_progress_and_time_left(monkeypatch):
+    stream = io.StringIO()
+    options = {"separator": "\t", "progress": True, "remainingTime": True, "totalSteps": 4e3}
+    simulation = createFluid(DPDEReporter(stream, 10, **options))
+    with monkeypatch.context() as patch:
+        patch.setattr("time.monotonic", lambda: float(simulation.currentStep))
+        simulation.step(20)
+    header, _, row = (line.split("\t") for line in stream.getvalue().splitlines())
+    assert (header[0], header[-1]) == ('#"Progress (%)"', '"Time Remaining"')
+    assert (row[0], row[1], row[-1], len(row)) == ("0.5%", "20", "1:06:20", len(header))
+
+
+def test_isothermal_run_has_no_internal_temperature_column_value():
+    createFluid(DPDEReporter("run.csv", 5), eos=ReservoirEOS(120)).step(5)
+    assert np.flatnonzero(np.isnan(readCsv()[0])).tolist() == [7]
+
+
+def test_infinite_energy_stops_the_run():
+    simulation, reporter = createFluid(), DPDEReporter("run.csv", 5)
+    simulation.context.setVelocities(np.full((COUNT, 3), 1e200))
+    with pytest.raises(ValueError, match="The energy is"):
+        reporter.report(simulation, simulation.context.getState(energy=True))
+
+
+@pytest.mark.parametrize("wrap", ["compound", "xml", "compound xml"])
+@pytest.mark.parametrize("reporter", REPORTERS)
+def test_same_output_inside_a_compound_or_from_xml(reporter, wrap):
+    createFluid(reporter("plain", 3)).step(6)
+    createFluid(reporter("wrapped", 3), wrap=wrap).step(6)
+    assert Path("wrapped").read_bytes() == Path("plain").read_bytes() != b""
+
+
+@pytest.mark.parametrize("lost", [0, 1, 30])
+@pytest.mark.parametrize("reporter", REPORTERS)
+def test_restart_from_a_checkpoint_repairs_and_continues_the_file(reporter, lost):
+    createFluid(reporter("whole", 2)).step(8)
+    first = createFluid(reporter("parts", 2, append=True), app.CheckpointReporter("run.chk", 4))
+    first.step(6 if lost else 4)
+    if lost:
+        cut("parts", lost)
+    second = createFluid(reporter("parts", 2, append=True))
+    second.loadCheckpoint("run.chk")
+    second.step(4)
+    if reporter is InternalEnergyReporter:
+        for name in ("step", "time", "energies", "temperatures"):
+            np.testing.assert_array_equal(np.load("parts")[name], np.load("whole")[name])
+    else:
+        assert Path("parts").read_text() == Path("whole").read_text()
+
+
+@pytest.mark.parametrize("content", ["notes\n", "7", "1\ncomment\nH 0 0 0\n"])
+@pytest.mark.parametrize("reporter", REPORTERS)
+def test_foreign_file_is_not_appended_to(reporter, content):
+    Path("other").write_text(content + "\nmore\n")
+    with pytest.raises(ValueError, match=r"Cannot append|not written by"):
+        reporter("other", 1, append=True)
+    assert Path("other").read_text() == content + "\nmore\n"
+
+
+def test_append_needs_the_same_layout():
+    createFluid(DPDEReporter("run.csv", 1), InternalEnergyReporter("run.npy", 1)).step(1)
+    with pytest.raises(ValueError, match="its header is not"):
+        DPDEReporter("run.csv", 1, append=True, reducedUnits=True)
+    with pytest.raises(ValueError, match=r"Cannot append 9 particles to .* which has 40"):
+        createFluid(InternalEnergyReporter("run.npy", 1, append=True), count=9).step(1)
+
+
+@pytest.mark.parametrize("interval", [0, -1, 2.5, "10", float("nan")])
+@pytest.mark.parametrize("reporter", REPORTERS)
+def test_bad_interval_leaves_the_file_alone(reporter, interval):
+    Path("old").write_text("kept")
+    with pytest.raises(ValueError, match="reportInterval"):
+        reporter("old", interval)
+    assert Path("old").read_text() == "kept"
+
+
+def test_other_bad_arguments():
+    with pytest.raises(ValueError, match="need totalSteps"):
+        DPDEReporter("run.csv", 1, progress=True)
+    with pytest.raises(ValueError, match="do not compress"):
+        DPDEReporter("run.csv.gz", 1)
+    with pytest.raises(ValueError, match="indices start at 0"):
+        ExtendedXYZReporter("run.xyz", 1, atomSubset=[-1])
+    with pytest.raises(ValueError, match="the System has 40"):
+        createFluid(InternalEnergyReporter("run.npy", 1, atomSubset=[40])).step(1)
+    with pytest.raises(ValueError, match="not reached its first report"):
+        loadInternalEnergies("run.npy")
+
+
+@pytest.mark.parametrize(
+    ("name", "reporter"),
+    [
+        ("run.dcd", app.DCDReporter),
+        ("run.xtc", app.XTCReporter),
+        ("run.dcd", mdtraj.reporters.DCDReporter),
+        ("run.xtc", mdtraj.reporters.XTCReporter),
+        ("run.nc", mdtraj.reporters.NetCDFReporter),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*netCDF4", "ignore:Casting xyz")
+def test_frames_match_the_trajectory(name, reporter):
+    subset = list(range(5, 25))
+    writer = reporter(name, 3, atomSubset=subset)
+    simulation = createFluid(writer, InternalEnergyReporter("run.npy", 3, atomSubset=subset))
+    positions, energies = [], []
+    for _ in range(3):
+        simulation.step(3)
+        positions.append(bare(simulation.context.getState(positions=True).getPositions(True)))
+        energies.append(bare(simulation.integrator.getInternalEnergies()))
+    if hasattr(writer, "close"):
+        writer.close()
+    frames = loadInternalEnergies("run.npy", name, top=createBeadTopology(20), stride=2)
+    assert frames.steps.tolist() == [3, 9]
+    np.testing.assert_allclose(bare(frames.times), [0.15, 0.45])
+    np.testing.assert_allclose(frames.trajectory.xyz, np.array(positions)[::2, subset], atol=1e-3)
+    np.testing.assert_array_equal(bare(frames.energies), np.array(energies)[::2, subset])
+    np.testing.assert_allclose(bare(frames.temperatures), bare(frames.energies) / (2 * KB))
+
+
+def test_state_data_reporter_agrees():
+    theirs = app.StateDataReporter("state.csv", 5, step=True, kineticEnergy=True, temperature=True)
+    createFluid(theirs, DPDEReporter("run.csv", 5)).step(10)
+    np.testing.assert_allclose(readCsv("state.csv"), readCsv()[:, [0, 2, 6]], rtol=1e-12)
+
+
+def test_frames_repeat_with_the_trajectory_after_going_back_to_a_checkpoint():
+    def start(append):
+        pair = app.DCDReporter("run.dcd", 2, append), InternalEnergyReporter("run.npy", 2, append=append)
+        return createFluid(*pair, app.CheckpointReporter("run.chk", 4))
+
+    start(False).step(6)
+    simulation = start(True)
+    simulation.loadCheckpoint("run.chk")
+    simulation.step(4)
+    frames = loadInternalEnergies("run.npy", "run.dcd", top=simulation.topology)
+    assert frames.steps.tolist() == [2, 4, 6, 6, 8]
+    np.testing.assert_array_equal(frames.trajectory.xyz[2], frames.trajectory.xyz[3])
+    with pytest.raises(ValueError, match="5 frames but the trajectory has 4"):
+        loadInternalEnergies("run.npy", frames.trajectory[:4])
+    with pytest.raises(ValueError, match="same atomSubset"):
+        loadInternalEnergies("run.npy", frames.trajectory.atom_slice([0]))
+
+
+def test_file_is_readable_at_every_stage_of_a_write():
+    simulation = createFluid(app.DCDReporter("run.dcd", 1), InternalEnergyReporter("run.npy", 1))
+    simulation.step(2)
+    before = Path("run.npy").read_bytes()
+    simulation.step(1)
+    frame = Path("run.npy").read_bytes()[len(before) :]
+    for written in (0, 100, len(frame)):
+        Path("killed.npy").write_bytes(before + frame[:written])
+        assert np.load("killed.npy")["step"].tolist() == [1, 2]
+        with pytest.warns(UserWarning, match="last one is dropped"):
+            frames = loadInternalEnergies("killed.npy", "run.dcd", top=simulation.topology)
+        assert frames.trajectory.n_frames == len(frames.energies) == 2
+
+
+def test_mdtraj_is_optional():
+    script = (
+        "import sys; sys.modules['mdtraj'] = None; import openmm_dpde\n"
+        "print(openmm_dpde.loadInternalEnergies(sys.argv[1]).steps)\n"
+        "openmm_dpde.loadInternalEnergies(sys.argv[1], 'run.dcd')"
+    )
+    command = [sys.executable, "-c", script, DATA / "internal_energies_v1.npy"]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert result.stdout.strip() == "[10 20]"
+    assert "pip install mdtraj" in result.stderr
+
+
+def test_extended_xyz_frame():
+    simulation = createFluid(ExtendedXYZReporter("run.xyz", 20, atomSubset=range(3, COUNT)))
+    simulation.step(20)
+    count, comment, *rows = Path("run.xyz").read_text().splitlines()
+    assert int(count) == len(rows) == COUNT - 3
+    assert comment.startswith('Lattice="25 0 0 5 25 0 0 0 30" Properties=species:S:1:pos:R:3:')
+    table = np.loadtxt(rows, usecols=range(1, 7))
+    state = simulation.context.getState(positions=True, enforcePeriodicBox=True)
+    energies = bare(simulation.integrator.getInternalEnergies())[3:]
+    np.testing.assert_allclose(table[:, :3], 10 * bare(state.getPositions(True))[3:], atol=1e-5)
+    np.testing.assert_allclose(table[:, 4:].T, [energies, energies / (2 * KB)], rtol=1e-7)
+
+
+def test_version_1_files_still_open_and_grow():
+    frames = loadInternalEnergies(DATA / "internal_energies_v1.npy")
+    assert bare(frames.energies).tolist() == [[1, 2, 3], [4, 5, 6]]
+    assert bare(frames.temperatures).tolist() == [[100, 200, 300], [400, 500, 600]]
+    assert bare(frames.times).tolist() == [0.5, 1]
+    names = ["totals_v1.csv", "internal_energies_v1.npy", "particles_v1.xyz"]
+    for reporter, name in zip(REPORTERS, names, strict=True):
+        shutil.copy(DATA / name, name)
+        createFluid(reporter(name, 1, append=True), count=3).step(1)
+    assert readCsv(names[0])[:, 0].tolist() == np.load(names[1])["step"].tolist() == [10, 20, 1]
+    assert Path(names[2]).read_text().count("dpde_format=1") == 3
+
+
+def test_newer_or_foreign_array_is_refused():
+    records = np.load(DATA / "internal_energies_v1.npy")
+    records["version"] = 2
+    np.save("newer.npy", records)
+    np.save("foreign.npy", np.ones((3, 3)))
+    with pytest.raises(ValueError, match="format version 2"):
+        loadInternalEnergies("newer.npy")
+    with pytest.raises(ValueError, match="not written by"):
+        loadInternalEnergies("foreign.npy")
