@@ -9,6 +9,16 @@ from . import reduced
 from ._eos import BlendedEinsteinEOS, ClassicalEOS, EinsteinEOS, ReservoirEOS, TabulatedEOS
 from ._force import SoftRepulsionForce
 from ._integrator import DPDEIntegrator
+from ._profile import Profile, computeProfile
+from ._readers import LammpsData, readLammpsData
+from ._reporters import (
+    DPDEReporter,
+    ExtendedXYZReporter,
+    InternalEnergyFrames,
+    InternalEnergyReporter,
+    loadInternalEnergies,
+)
+from ._topology import createBeadTopology
 
 __version__ = "0.1.0"
 
@@ -16,10 +26,20 @@ __all__ = [
     "BlendedEinsteinEOS",
     "ClassicalEOS",
     "DPDEIntegrator",
+    "DPDEReporter",
     "EinsteinEOS",
+    "ExtendedXYZReporter",
+    "InternalEnergyFrames",
+    "InternalEnergyReporter",
+    "LammpsData",
+    "Profile",
     "ReservoirEOS",
     "SoftRepulsionForce",
     "TabulatedEOS",
+    "computeProfile",
+    "createBeadTopology",
+    "loadInternalEnergies",
+    "readLammpsData",
     "reduced",
 ]
 

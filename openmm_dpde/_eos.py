@@ -1,5 +1,7 @@
 """Equations of state: how a particle's temperature follows from its internal energy."""
 
+import os
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -7,6 +9,7 @@ from openmm import unit
 
 from ._errors import InvalidTypeError, InvalidValueError
 from ._loader import native
+from ._readers import readEnergyTable
 from ._units import ENERGY, HEAT_CAPACITY, TEMPERATURE, Dimension, Value
 
 
@@ -229,6 +232,47 @@ class TabulatedEOS(EOS):
         if kelvins[0] * capacities[0] == 0:
             return table
         return cls(*(np.insert(column, 0, 0) for column in table._arguments()))
+
+    @classmethod
+    def fromFile(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        energyUnit: unit.Unit | unit.Quantity,
+        temperatureUnit: unit.Unit | unit.Quantity = unit.kelvin,
+        keyword: str | None = None,
+        species: str | None = None,
+        columns: Sequence[int | str] | None = None,
+    ) -> "TabulatedEOS":
+        """A table from a CSV or whitespace file, or from one of LAMMPS's eos/table or eos/table/rx files.
+
+        A broken or ambiguous file raises a ValueError that names the line.
+
+        Parameters
+        ----------
+        path
+            The file, plain or gzipped, of at most 32 MiB of text.
+        energyUnit
+            The unit of the file's energies, per particle or per mole. A Quantity gives any other scale.
+        temperatureUnit
+            The unit of its temperatures: ``reduced.temperature(1)`` for reduced units.
+        keyword, species
+            The section and the energy column of a LAMMPS table, if it has several.
+        columns
+            (temperature, energy) of a plain table, as header names or positions from 0. It is needed only with
+            more than two columns and no header that tells them apart.
+
+        >>> eos = TabulatedEOS.fromFile("eos.table", energyUnit=unit.ev, keyword="RDX")
+        """
+        table = readEnergyTable(
+            path,
+            energyUnit=energyUnit,
+            temperatureUnit=temperatureUnit,
+            keyword=keyword,
+            species=species,
+            columns=columns,
+        )
+        return cls(*table)
 
     @property
     def temperatures(self) -> unit.Quantity:

@@ -109,7 +109,7 @@ def _split(file: TextFile, index: int, line: str, separator: str) -> list[str]:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
             raise file.error(index, f"this is not a row of a table ({error}).") from None
-    cells = [cell.strip() for cell in cells]
+    cells = [" ".join(cell.split()) for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -182,7 +182,7 @@ def _findHeader(file: TextFile, firstRow: int, separator: str, width: int) -> tu
         mark = _COMMENT_LINE.match(line)
         line = _TRAILING_COMMENT.sub("", line[mark.end() :].lstrip() if mark else line)
         if separator == _WHITESPACE:
-            names = [name.strip('"') for name in _NAME.findall(line)]
+            names = [name.strip('"') for name in _NAME.findall(" ".join(line.split()))]
             names = names if len(names) == width else line.split()
             fits = len(names) == width
         else:

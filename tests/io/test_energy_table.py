@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from openmm import unit
 
+from openmm_dpde import TabulatedEOS, reduced
 from openmm_dpde._readers import energy_table, readEnergyTable
 
 DATA = Path(__file__).parents[1] / "data"
@@ -99,6 +100,15 @@ def test_lammps_keyword_and_species(read):
         read(LAMMPS.replace("\n", "\r\n").encode("utf-16"), keyword="MIXTURE", species="no2"),
         [[100, 200, 300, 400], [1.5, 2.5, 4.5, 8.5]],
     )
+
+
+def test_eos_from_file(tmp_path):
+    assert TabulatedEOS.fromFile(DATA / "eos.csv", energyUnit=KJ) == TabulatedEOS(*EXPECTED)
+    eos = TabulatedEOS.fromFile(DATA / "eos.table", energyUnit=unit.ev, keyword="MIXTURE", species="no2")
+    assert eos.heatCapacityAt(250).value_in_unit(KJ / unit.kelvin) == pytest.approx(0.02 * EV)
+    (tmp_path / "lj").write_text("5 1\n10 2\n")
+    eos = TabulatedEOS.fromFile(tmp_path / "lj", energyUnit=KJ, temperatureUnit=reduced.temperature(1), columns=(1, 0))
+    assert eos.heatCapacityAt(150) / unit.MOLAR_GAS_CONSTANT_R == pytest.approx(5)
 
 
 SINGLE = {"keyword": "SINGLE"}

@@ -10,7 +10,8 @@ import openmm
 import pytest
 from openmm import unit
 
-from openmm_dpde._readers import lammps_data, readLammpsData
+from openmm_dpde import readLammpsData
+from openmm_dpde._readers import lammps_data
 
 # Written by write_data of LAMMPS 22 Jul 2025.
 SAMPLE = (Path(__file__).parents[1] / "data" / "triclinic_metal.data").read_text()
