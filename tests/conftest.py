@@ -1,0 +1,118 @@
+"""Fixtures that run one test body on every platform.
+
+A device that is absent skips its tests with the reason. With DPDE_REQUIRE_OPENCL=1 an absent OpenCL fails them.
+"""
+
+import functools
+import os
+from dataclasses import dataclass
+from unittest import mock
+
+import openmm
+import pytest
+
+from openmm_dpde import _loader
+
+pytest.register_assert_rewrite("systems", "oracle", "replay", "estimates")
+
+DEVICES = ("OpenCL", "CUDA")
+PRECISIONS = ("single", "mixed", "double")
+
+
+@dataclass(frozen=True)
+class Target:
+    """A platform with its SIMD variant (CPU) or its precision (devices)."""
+
+    name: str
+    variant: str | None = None
+
+    def __str__(self):
+        return f"{self.name}-{self.variant}" if self.variant else self.name
+
+    @property
+    def isDevice(self):
+        return self.name in DEVICES
+
+    @property
+    def precision(self):
+        """In OpenMM's terms. CPU is mixed: it proposes in single precision and keeps its state in double."""
+        return self.variant if self.isDevice else {"Reference": "double", "CPU": "mixed"}[self.name]
+
+    @property
+    def stateTolerance(self):
+        """Relative, for what only the round-off of the stored state changes: energy and momentum without forces."""
+        return 1e-5 if self.precision == "single" else 1e-12
+
+    @property
+    def mathTolerance(self):
+        """Relative, for one evaluation of a formula: a force or a proposal."""
+        return 1e-10 if self.precision == "double" else 1e-4
+
+    @property
+    def openmmPlatform(self):
+        return openmm.Platform.getPlatformByName(self.name)
+
+    def properties(self, threads=1):
+        if self.isDevice:
+            return {"Precision": self.variant}
+        return {"Threads": str(threads)} if self.name == "CPU" else {}
+
+    def environment(self):
+        """A context manager under which new CPU Contexts take this SIMD variant."""
+        chosen = {"OPENMM_DPDE_SIMD": self.variant} if self.name == "CPU" and self.variant else {}
+        return mock.patch.dict(os.environ, chosen)
+
+    def createContext(self, system, integrator, threads=1):
+        with self.environment():
+            return openmm.Context(system, integrator, self.openmmPlatform, self.properties(threads))
+
+
+@functools.cache
+def _whyAbsent(target):
+    if target.name in _loader.absentPlatforms:
+        return _loader.absentPlatforms[target.name]
+    if target.isDevice:
+        # OpenMM's own integrator, so that a fault in our kernels is never taken for a missing device.
+        system = openmm.System()
+        system.addParticle(1)
+        try:
+            target.createContext(system, openmm.VerletIntegrator(0.001))
+        except openmm.OpenMMException as error:
+            return str(error)
+    return None
+
+
+def _provide(target):
+    if reason := _whyAbsent(target):
+        required = not target.isDevice or (target.name == "OpenCL" and os.environ.get("DPDE_REQUIRE_OPENCL") == "1")
+        (pytest.fail if required else pytest.skip)(f"{target.name} is absent: {reason}")
+    with target.environment():  # for the whole test, since reinitialize() and Simulation also make Contexts
+        yield target
+
+
+_CPU = [Target("CPU")] if "CPU" in _loader.absentPlatforms else [Target("CPU", v) for v in _loader.simdVariants()]
+_ALL = [Target("Reference"), *_CPU, *(Target(name, precision) for name in DEVICES for precision in PRECISIONS)]
+_ONE_EACH = [Target("Reference"), Target("CPU"), *(Target(name, "mixed") for name in DEVICES)]
+
+
+@pytest.fixture(params=_ALL, ids=str)
+def platform(request):
+    """Every platform, in every SIMD variant that this machine runs and in every precision."""
+    yield from _provide(request.param)
+
+
+@pytest.fixture(params=_ONE_EACH, ids=lambda target: target.name)
+def eachPlatform(request):
+    """Each platform once: CPU in its best variant, devices in mixed precision."""
+    yield from _provide(request.param)
+
+
+@pytest.fixture(params=_CPU, ids=str)
+def cpu(request):
+    """The CPU platform in every SIMD variant that this machine runs."""
+    yield from _provide(request.param)
+
+
+@pytest.fixture
+def reference():
+    return Target("Reference")
