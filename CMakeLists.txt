@@ -27,8 +27,12 @@ else()
     set(CMAKE_INSTALL_RPATH "$ORIGIN")
 endif()
 
-function(dpde_install target)
+function(dpde_warn target)
     target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${DPDE_WARNINGS_AS_ERRORS}>:-Werror>)
+endfunction()
+
+function(dpde_install target)
+    dpde_warn(${target})
     install(TARGETS ${target} LIBRARY DESTINATION openmm_dpde COMPONENT ${target})
 endfunction()
 

@@ -1,7 +1,9 @@
 """Loads the compiled libraries, once it is sure that they were built for this OpenMM."""
 
+import ctypes
 import importlib
 import importlib.util
+import itertools
 import sys
 from pathlib import Path
 from typing import Any
@@ -29,14 +31,25 @@ def _requireSameOpenMM(folder: Path) -> None:
         )
 
 
-def _loadPlatform(folder: Path, name: str) -> str | None:
+def libraryOf(platform: str) -> Path:
+    suffix = "dylib" if sys.platform == "darwin" else "so"
+    return buildFolder / f"libOpenMMDPDE{'' if platform == 'Reference' else platform}.{suffix}"
+
+
+def simdVariants() -> list[str]:
+    """The instruction sets that the CPU platform can use on this processor, fastest first."""
+    nameOf = ctypes.CDLL(str(libraryOf("CPU"))).dpdeSimdVariant
+    nameOf.restype = ctypes.c_char_p
+    return [name.decode() for name in itertools.takewhile(bool, map(nameOf, itertools.count()))]
+
+
+def _loadPlatform(name: str) -> str | None:
     """Give a platform our kernels. Return why that is not possible, or None."""
     present = {openmm.Platform.getPlatform(i).getName() for i in range(openmm.Platform.getNumPlatforms())}
     if name not in present:
         failures = [text for text in openmm.Platform.getPluginLoadFailures() if f"libOpenMM{name}." in text]
         return f"OpenMM has no {name} platform here" + (f" ({failures[0]})" if failures else "")
-    suffix = "dylib" if sys.platform == "darwin" else "so"
-    library = folder / f"libOpenMMDPDE{'' if name == 'Reference' else name}.{suffix}"
+    library = libraryOf(name)
     if not library.exists():
         return f"openmm-dpde was built without {name}"
     try:
@@ -50,7 +63,7 @@ buildFolder = _findBuild()
 _requireSameOpenMM(buildFolder)
 
 #: For each platform that is absent, the reason.
-absentPlatforms = {name: reason for name in PLATFORMS if (reason := _loadPlatform(buildFolder, name))}
+absentPlatforms = {name: reason for name in PLATFORMS if (reason := _loadPlatform(name))}
 if "Reference" in absentPlatforms:
     raise ImportError(f"openmm-dpde cannot load its core library, so install it again: {absentPlatforms['Reference']}")
 

@@ -1,0 +1,26 @@
+# The CPU platform keeps its data and its thread pool in the Reference platform's structures,
+# so this library needs only libOpenMM.
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(OpenMMDPDECPU SHARED ${sources})
+target_link_libraries(OpenMMDPDECPU PRIVATE OpenMMDPDE)
+dpde_install(OpenMMDPDECPU)
+
+# The inner loops, once for each instruction set. Variants.cpp picks one at run time.
+function(add_simd_variant name)
+    add_library(simd_${name} OBJECT simd/Routines.cpp)
+    target_include_directories(simd_${name} PRIVATE ${PROJECT_SOURCE_DIR}/plugin_src)
+    target_compile_definitions(simd_${name} PRIVATE DPDE_VARIANT=${name})
+    target_compile_options(simd_${name} PRIVATE -ffp-contract=fast -fno-math-errno ${ARGN})
+    set_target_properties(simd_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+    dpde_warn(simd_${name})
+    target_link_libraries(OpenMMDPDECPU PRIVATE simd_${name})
+endfunction()
+
+add_simd_variant(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+    set(avx2_flags -mavx2 -mfma -mbmi -mbmi2 -mpopcnt -mtune=skylake)
+    add_simd_variant(avx2 ${avx2_flags})
+    add_simd_variant(avx512 ${avx2_flags} -mavx512f -mavx512dq -mavx512vl -mavx512bw -mtune=skylake-avx512
+                     -mprefer-vector-width=512)
+    target_compile_definitions(OpenMMDPDECPU PRIVATE DPDE_HAS_X86_VARIANTS)
+endif()

@@ -1,0 +1,188 @@
+#include "platforms/cpu/CpuStepKernel.h"
+
+#include "api/Errors.h"
+
+#include <limits>
+
+using OpenMM::Vec3;
+
+namespace dpde::cpu {
+
+void CpuStepKernel::setModel(std::shared_ptr<const Model> newModel) {
+    model = std::move(newModel);
+    eosRows.assign(model->eosRows.begin(), model->eosRows.end());
+    pairRows.assign(model->pairRows.begin(), model->pairRows.end());
+    segments.assign(model->tables.segments.begin(), model->tables.segments.end());
+    const std::vector<double>& masses = beads->inverseMass;
+    const bool alike = model->numClasses == 1 && std::equal(masses.begin() + 1, masses.end(), masses.begin());
+    states.resize(beads->size());
+    traits.resize(alike ? 0 : beads->size());
+    centres.resize(beads->areParticles() ? 0 : inverseMasses.size());
+}
+
+void CpuStepKernel::kickAndDrift(const VerletStep& step) {
+    const Stopwatch stopwatch(verletSeconds);
+    shop->forgetSearch();
+    if (!beads->areParticles()) { // the constraint solvers and virtual sites cost far more than the loops
+        ReferenceStepKernel::kickAndDrift(step);
+        return;
+    }
+    shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
+        const bool kicks = step.hasForces || model->numDimensions == 2;
+        Vec3* const positions = data.positions->data();
+        Vec3* const velocities = data.velocities->data();
+        for (int i = begin; i < end; i++)
+            if (!beads->hasWalls || inverseMasses[i] > 0) {
+                if (kicks)
+                    velocities[i] = halfKicked(i, step);
+                positions[i] += velocities[i] * step.size;
+            }
+    });
+}
+
+void CpuStepKernel::kick(const VerletStep& step) {
+    const Stopwatch stopwatch(verletSeconds);
+    if (!beads->areParticles())
+        ReferenceStepKernel::kick(step);
+    else if (step.hasForces)
+        shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
+            for (int i = begin; i < end; i++)
+                if (inverseMasses[i] > 0)
+                    (*data.velocities)[i] = halfKicked(i, step);
+        });
+}
+
+int CpuStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
+    findPairs();
+    gather();
+    const int exhausted = stepPairs(seed, sweepNumber);
+    scatter();
+    return exhausted;
+}
+
+Points CpuStepKernel::beadPoints() const {
+    if (beads->areParticles())
+        return {*data.positions, nullptr, space(), model->cutoff};
+    return {centres, &beads->holder, space(), model->cutoff};
+}
+
+void CpuStepKernel::findPairs() {
+    if (!beads->areParticles())
+        shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
+            for (int bead = begin; bead < end; bead++)
+                centres[beads->holder[bead]] = centreOf(bead, *data.positions);
+        });
+    shop->searchOnce(beadPoints());
+}
+
+// Both copies go in the System's order, so that only our own array, of one cache line a bead, is touched at random.
+
+void CpuStepKernel::gather() {
+    const Stopwatch stopwatch(copySeconds);
+    shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
+        const bool simple = beads->areParticles() && !beads->hasWalls;
+        const int* const slotOf = shop->search.getSorted().slotOf.data();
+        const auto slotOfBead = [&](int bead) { return slotOf[simple ? bead : beads->holder[bead]]; };
+        for (int bead = begin; bead < end; bead++) {
+            const int ahead = slotOfBead(std::min(bead + PrefetchDistance, end - 1)), slot = slotOfBead(bead);
+            __builtin_prefetch(&states[ahead], 1);
+            const Vec3 velocity = simple ? (*data.velocities)[bead] : velocityOf(bead);
+            if (!isFinite(velocity))
+                throwNotFinite("velocity", beads->holder[bead]);
+            states[slot] = {velocity[0], velocity[1], velocity[2], energies[bead]};
+            if (!traits.empty()) {
+                __builtin_prefetch(&traits[ahead], 1);
+                const auto leading = static_cast<float>(beads->inverseMass[bead]);
+                traits[slot] = {leading, static_cast<float>(beads->inverseMass[bead] - leading), model->beadClass[bead],
+                                0};
+            }
+        }
+    });
+}
+
+void CpuStepKernel::scatter() {
+    const Stopwatch stopwatch(copySeconds);
+    shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
+        const bool simple = beads->areParticles() && !beads->hasWalls;
+        const int* const slotOf = shop->search.getSorted().slotOf.data();
+        const auto slotOfBead = [&](int bead) { return slotOf[simple ? bead : beads->holder[bead]]; };
+        for (int bead = begin; bead < end; bead++) {
+            __builtin_prefetch(&states[slotOfBead(std::min(bead + PrefetchDistance, end - 1))]);
+            const BeadState& state = states[slotOfBead(bead)];
+            if (simple)
+                (*data.velocities)[bead] = Vec3(state.vx, state.vy, state.vz);
+            else
+                setVelocityOf(bead, Vec3(state.vx, state.vy, state.vz));
+            energies[bead] = state.energy;
+        }
+    });
+}
+
+int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
+    const Stopwatch stopwatch(pairSeconds);
+    const SortedSites& sorted = shop->search.getSorted();
+    const SweepJob job = {sorted.lattice.metric,
+                          model->toScheme<SchemeValues>(segments.data()),
+                          seed,
+                          sweepNumber,
+                          sorted.sites.data(),
+                          states.data(),
+                          traits.empty() ? nullptr : traits.data(),
+                          beads->inverseMass[0],
+                          model->numClasses,
+                          eosRows.data(),
+                          pairRows.data(),
+                          model->classTable.data()};
+    constexpr int None = std::numeric_limits<int>::max();
+    std::vector<SweepTally> tallies(shop->search.getTiles().size());
+    shop->search.forEachTile([&](const Schedule& schedule, int tile) {
+        schedule.prefetch(job.sites);
+        schedule.prefetch(job.states);
+        SweepTally tally = {{}, {}, None};
+        schedule.forEachRound(
+            [&](const SlotPair* pairs, int count) { shop->routines.sweep(job, pairs, count, tally); });
+        tallies[tile] = tally;
+    });
+
+    int exhausted = None;
+    for (const SweepTally& tally : tallies) {
+        statistics += {{tally.friction.attempted, tally.friction.rejected, tally.friction.negative},
+                       {tally.conduction.attempted, tally.conduction.rejected, tally.conduction.negative}};
+        exhausted = std::min(exhausted, tally.exhausted);
+    }
+    return exhausted == None ? -1 : exhausted;
+}
+
+std::vector<SweptPair> CpuStepKernel::getSweptPairs() {
+    shop->forgetSearch(); // a Force may have used the search since; the positions give the same order again
+    findPairs();
+    const PairSearch& search = shop->search;
+    const Site* sites = search.getSorted().sites.data();
+    std::vector<SweptPair> swept;
+    for (int tile = 0; tile < static_cast<int>(search.getTiles().size()); tile++) {
+        int round = 0;
+        search.getSchedule(tile).forEachRound([&](const SlotPair* pairs, int count) {
+            for (int i = 0; i < count; i++)
+                swept.push_back(
+                    {sites[pairs[i].first].id, sites[pairs[i].second].id, search.getTiles()[tile].phase, tile, round});
+            round++;
+        });
+    }
+    return swept;
+}
+
+std::map<std::string, double> CpuStepKernel::getDiagnostics() {
+    const PairSearch& search = shop->search;
+    return {{"verletSeconds", verletSeconds},
+            {"repulsionSeconds", shop->repulsionSeconds},
+            {"sortSeconds", search.sortSeconds},
+            {"searchSeconds", search.searchSeconds},
+            {"scheduleSeconds", search.scheduleSeconds},
+            {"copySeconds", copySeconds},
+            {"pairSeconds", pairSeconds},
+            {"parallelSeconds", shop->workers.parallelSeconds},
+            {"numSearches", static_cast<double>(search.numRuns)},
+            {"numTiles", static_cast<double>(search.getTiles().size())}};
+}
+
+} // namespace dpde::cpu

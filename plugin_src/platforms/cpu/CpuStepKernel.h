@@ -1,0 +1,39 @@
+#pragma once
+
+#include "platforms/cpu/Workshop.h"
+#include "platforms/reference/ReferenceStepKernel.h"
+
+namespace dpde::cpu {
+
+/** The step with threads and SIMD. docs/architecture.md explains the layout. */
+class CpuStepKernel : public ReferenceStepKernel {
+public:
+    CpuStepKernel(const OpenMM::Platform& platform, OpenMM::ContextImpl& context)
+        : ReferenceStepKernel(platform, context), shop(Workshop::of(context)) {}
+
+    void setModel(std::shared_ptr<const Model> newModel) override;
+    void kickAndDrift(const VerletStep& step) override;
+    void kick(const VerletStep& step) override;
+    int sweep(std::uint32_t seed, std::uint64_t sweepNumber) override;
+    std::vector<SweptPair> getSweptPairs() override;
+    std::map<std::string, double> getDiagnostics() override;
+
+private:
+    Points beadPoints() const;
+    void findPairs();
+    void gather();
+    int stepPairs(std::uint32_t seed, std::uint64_t sweepNumber);
+    void scatter();
+
+    std::shared_ptr<Workshop> shop;
+    /** The Model's tables in single precision. */
+    std::vector<float> eosRows, pairRows, segments;
+    /** At the index of each bead's holder. Used only if beads are not simply particles. */
+    std::vector<OpenMM::Vec3> centres;
+    /** For each slot. There are no traits if all beads are alike. */
+    Buffer<BeadState> states;
+    Buffer<BeadTraits> traits;
+    double verletSeconds = 0, copySeconds = 0, pairSeconds = 0;
+};
+
+} // namespace dpde::cpu

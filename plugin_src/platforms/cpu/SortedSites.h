@@ -1,0 +1,55 @@
+#pragma once
+
+#include "platforms/cpu/Buffer.h"
+#include "platforms/cpu/Lattice.h"
+#include "platforms/cpu/Workers.h"
+
+namespace dpde::cpu {
+
+/** The points to find pairs among. */
+struct Points {
+    /** One for each particle of the System. */
+    const std::vector<OpenMM::Vec3>& positions;
+    /** The particles that take part, in ascending order, or null for all. */
+    const std::vector<int>* ids;
+    Space space;
+    double cutoff;
+
+    int size() const { return static_cast<int>(ids != nullptr ? ids->size() : positions.size()); }
+    int idOf(int point) const { return ids != nullptr ? (*ids)[point] : point; }
+};
+
+/** Points in order of row, then bin, then id. A point's place in that order is its slot. */
+class SortedSites {
+public:
+    /** Throws if a position is not finite. */
+    void sort(const Points& points, Workers& workers);
+
+    int rowSize(int row) const { return rowStarts[row + 1] - rowStarts[row]; }
+    /** The first slot of each bin of a row that is not empty, and the slot after the last. */
+    const int* binStartsOf(int row) const { return binStarts.data() + binStartsOffset(row); }
+    SearchJob searchJob(double cutoff) const;
+
+    Lattice lattice;
+    /** For each slot. */
+    Buffer<Site> sites;
+    /** For each particle that takes part. */
+    Buffer<int> slotOf;
+    /** The first slot of each row, and the number of slots. */
+    std::vector<int> rowStarts;
+
+private:
+    std::size_t binStartsOffset(int row) const { return static_cast<std::size_t>(row) * (lattice.divisions[0] + 1); }
+    void sortIntoRows(const Points& points, Workers& workers);
+    void sortRow(int row);
+
+    /** The same as `sites`, in columns for the search. */
+    Buffer<std::uint32_t> x, y, z;
+    Buffer<std::uint16_t> bins;
+    Buffer<int> binStarts;
+    Buffer<Site> byRow;
+    /** For each range of points, its count in each row. */
+    std::vector<std::vector<int>> rowCounts;
+};
+
+} // namespace dpde::cpu

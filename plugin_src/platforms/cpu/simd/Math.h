@@ -1,0 +1,82 @@
+#pragma once
+
+// Elementary functions on packs. The polynomials are minimax fits for relative error, each below 3e-8 before rounding.
+// tests/cpu/test_vector_math.py sweeps every function over its range against the bounds in docs/performance.md.
+
+#include "platforms/cpu/simd/Pack.h"
+
+namespace dpde::cpu::DPDE_VARIANT {
+
+constexpr float Ln2 = 0.693147181F;
+constexpr int BitsOfOne = 0x3F800000;
+
+template <class... Higher> DPDE_INLINE Real polynomial(const Real& x, float constant, Higher... higher) {
+    if constexpr (sizeof...(higher) == 0)
+        return constant;
+    else
+        return polynomial(x, higher...) * x + constant;
+}
+
+/** The bits of the power of two that, divided out, leaves x between sqrt(1/2) and sqrt(2), less those of 1. */
+DPDE_INLINE Index exponentBits(const Real& x) { return wrappedDifference(floatBitsOf(x), 0x3F3504F3) & ~0x007FFFFF; }
+
+/** log(2^e (1 + m)), with e given as exponentBits(). */
+DPDE_INLINE Real logFromParts(const Index& exponent, const Real& m) {
+    const Real tail = polynomial(m, -0.499999911F, 0.333339512F, -0.250017554F, 0.199620724F, -0.165705085F,
+                                 0.149179742F, -0.143075183F, 0.0873483643F);
+    return toReal(exponent) * (Ln2 * 0x1p-23F) + (m * m * tail + m);
+}
+
+/** For positive, normal x. */
+DPDE_INLINE Real realLog(const Real& x) {
+    const Index exponent = exponentBits(x);
+    return logFromParts(exponent, fromFloatBits(wrappedDifference(floatBitsOf(x), exponent)) - 1.0F);
+}
+
+/** An argument that rounding has taken to -1 or below is raised to just above it. */
+DPDE_INLINE Real realLog1p(const Real& argument) {
+    const Real x = maximum(-1.0F + 0x1p-24F, argument);
+    const Index exponent = exponentBits(x + 1.0F);
+    const Real scale = fromFloatBits(wrappedDifference(BitsOfOne, exponent));
+    return logFromParts(exponent, x * scale + (scale - 1.0F));
+}
+
+/** exp(x) = scale (1 + rest), for x up to 88. Below -87 it is taken as exp(-87). */
+struct Exponential {
+    Real scale, rest;
+};
+
+DPDE_INLINE Exponential splitExponential(const Real& argument) {
+    constexpr float Rounder = 0x1.8p23F + 127; // leaves the biased exponent in the low bits of the sum
+    const Real x = maximum(-87.0F, argument);
+    const Real shifted = x * (1 / Ln2) + Rounder;
+    const Real n = shifted - Rounder;
+    const Real r = (x - n * 0.693359375F) + n * 2.12194440e-4F;
+    const Real tail = polynomial(r, 0.49999997F, 0.166665435F, 0.0416672006F, 0.00836653821F, 0.00138825178F);
+    return {fromFloatBits(shiftLeft(floatBitsOf(shifted), 23)), r * r * tail + r};
+}
+
+DPDE_INLINE Real realExp(const Real& x) {
+    const Exponential e = splitExponential(x);
+    return e.scale * (e.rest + 1.0F);
+}
+
+DPDE_INLINE Real realExpm1(const Real& x) {
+    const Exponential e = splitExponential(x);
+    return e.scale * e.rest + (e.scale - 1.0F);
+}
+
+DPDE_INLINE Real absolute(const Real& x) { return fromFloatBits(floatBitsOf(x) & 0x7FFFFFFF); }
+
+/** sin(2 pi x) for |x| up to 1/4. */
+DPDE_INLINE Real sinOfQuarter(const Real& x) {
+    return x * polynomial(x * x, 6.28318548F, -41.3416786F, 81.6022339F, -76.5750046F, 39.7109795F);
+}
+
+DPDE_INLINE Real cosOfTurns(const Real& turns) { return sinOfQuarter(absolute(turns - 0.5F) - 0.25F); }
+
+DPDE_INLINE Real sinOfTurns(const Real& turns) {
+    return sinOfQuarter(absolute(absolute(turns - 0.25F) - 0.5F) - 0.25F);
+}
+
+} // namespace dpde::cpu::DPDE_VARIANT

@@ -1,0 +1,43 @@
+// Compiled once for each instruction set, with DPDE_VARIANT naming it.
+
+#include "platforms/cpu/simd/Repulsion.h"
+#include "platforms/cpu/simd/Sweep.h"
+
+#define DPDE_QUOTE(name) #name
+#define DPDE_NAME_OF(macro) DPDE_QUOTE(macro)
+
+namespace dpde::cpu::DPDE_VARIANT {
+namespace {
+
+Real apply(MathFunction function, const Real& x) {
+    switch (function) {
+    case MathFunction::Log:
+        return realLog(x);
+    case MathFunction::Log1p:
+        return realLog1p(x);
+    case MathFunction::Exp:
+        return realExp(x);
+    case MathFunction::Expm1:
+        return realExpm1(x);
+    case MathFunction::CosOfTurns:
+        return cosOfTurns(x);
+    case MathFunction::SinOfTurns:
+        return sinOfTurns(x);
+    case MathFunction::Reciprocal:
+        return reciprocal(x);
+    case MathFunction::Sqrt:
+        break;
+    }
+    return realSqrt(x);
+}
+
+void evaluate(MathFunction function, float* values, int count) {
+    for (int i = 0; i < count; i += Lanes)
+        native::store(values + i, apply(function, native::load<Real>(values + i)));
+}
+
+} // namespace
+
+extern const Routines routines = {DPDE_NAME_OF(DPDE_VARIANT), search, sweep, repel, evaluate};
+
+} // namespace dpde::cpu::DPDE_VARIANT
