@@ -9,7 +9,6 @@ from openmm import unit
 
 from ._eos import EOS, fromNative, toNative
 from ._errors import InvalidTypeError
-from ._interrupts import stepUninterrupted
 from ._loader import native
 from ._statistics import MoveCounts, Statistics
 from ._units import ENERGY, KAPPA, LENGTH, NUMBER, SIGMA, TEMPERATURE, TIME, Value, asFlag, asInteger
@@ -79,11 +78,7 @@ class DPDEIntegrator(openmm.Integrator):
 
     def step(self, steps: int) -> None:
         """Advance by `steps` steps. Other threads run meanwhile, and Ctrl-C stops it after a whole step."""
-        cpp, steps = self._cpp, asInteger("steps", steps)
-        if steps > 0 and cpp.run.hasPythonForce:
-            stepUninterrupted(cpp.step, steps)
-        else:
-            cpp.step(steps)
+        self._cpp.step(asInteger("steps", steps))
 
     # The state, which needs a Context
 
@@ -228,7 +223,7 @@ class DPDEIntegrator(openmm.Integrator):
     def addTypePair(
         self, type1: int, type2: int, sigma: Value, kappa: Value, cutoff: Value, perpendicularSigma: Value = 0
     ) -> int:
-        """Give a pair of types, in either order, its own parameters in place of all four defaults. Returns its index."""
+        """Give a pair of types, in either order, parameters in place of all four defaults. Returns its index."""
         return self._cpp.addTypePair(_typePair(type1, type2, sigma, kappa, cutoff, perpendicularSigma))
 
     def getTypePairParameters(self, index: int) -> list[Any]:

@@ -1,25 +1,28 @@
-"""Keeps Ctrl-C out of the middle of a step when the forces are Python code."""
+"""Keeps Ctrl-C out of the middle of a step when the forces are Python code. plugin_src/python drives it."""
 
 import signal
 import threading
-from collections.abc import Callable
+from typing import Any
 
 
-def stepUninterrupted(step: Callable[[int], None], steps: int) -> None:
-    """Call ``step(1)`` `steps` times, and let the handler of SIGINT run only between the calls.
+class HeldInterrupts:
+    """From now until `release`, the handler of SIGINT runs only in `deliver`.
 
     It would otherwise run inside a PythonForce, and OpenMM would turn KeyboardInterrupt into an empty error.
     """
-    handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        step(steps)
-        return
-    received = []
-    signal.signal(signal.SIGINT, lambda *arguments: received.append(arguments))
-    try:
-        for _ in range(steps):
-            step(1)
-            while received:
-                handler(*received.pop())
-    finally:
-        signal.signal(signal.SIGINT, handler)
+
+    def __init__(self) -> None:
+        self._received: list[tuple[Any, ...]] = []
+        self._handler: Any = signal.getsignal(signal.SIGINT)
+        self._holding = callable(self._handler) and threading.current_thread() is threading.main_thread()
+        if self._holding:
+            signal.signal(signal.SIGINT, lambda *arguments: self._received.append(arguments))
+
+    def deliver(self) -> None:
+        while self._received:
+            self._handler(*self._received.pop())
+
+    def release(self) -> None:
+        if self._holding:
+            signal.signal(signal.SIGINT, self._handler)
+        self.deliver()

@@ -1,10 +1,22 @@
 #include "api/DPDEIntegrator.h"
 
 #include "api/TypeClasses.h"
+#include "openmm/CompoundIntegrator.h"
 
 using namespace OpenMM;
 
 namespace dpde {
+namespace {
+
+void collectIntegrators(const Integrator& root, std::vector<const DPDEIntegrator*>& found) {
+    if (const auto* integrator = dynamic_cast<const DPDEIntegrator*>(&root))
+        found.push_back(integrator);
+    else if (const auto* compound = dynamic_cast<const CompoundIntegrator*>(&root))
+        for (int i = 0; i < compound->getNumIntegrators(); i++)
+            collectIntegrators(compound->getIntegrator(i), found);
+}
+
+} // namespace
 
 DPDEIntegrator::DPDEIntegrator(const EquationOfState& eos, double sigma, double kappa, double cutoff, double stepSize)
     : settings(eos) {
@@ -19,6 +31,13 @@ Run& DPDEIntegrator::getRun() const {
     if (!run)
         throw OpenMMException("This DPDEIntegrator is not bound to a Context. Create the Context or Simulation first, "
                               "and keep a reference to it.");
+    if (siblings.size() > 1) {
+        std::vector<Run*> runs;
+        for (const DPDEIntegrator* sibling : siblings)
+            if (sibling->run)
+                runs.push_back(sibling->run.get());
+        run->catchUp(runs);
+    }
     return *run;
 }
 
@@ -51,6 +70,8 @@ void DPDEIntegrator::setNumDimensions(int numDimensions) {
     if (numDimensions != 2 && numDimensions != 3)
         throw InvalidValue(text("The number of dimensions is ", numDimensions, ". Give 2 or 3."));
     change(settings.numDimensions, numDimensions);
+    if (run && numDimensions == 2)
+        run->flattenVelocities();
 }
 
 void DPDEIntegrator::setNumSubsteps(int numSubsteps) {
@@ -168,6 +189,8 @@ void DPDEIntegrator::initialize(ContextImpl& newContext) {
                               "example a copy.deepcopy() of this one.");
     run = std::make_unique<Run>(newContext, *this, settings);
     context = &newContext;
+    siblings.clear();
+    collectIntegrators(newContext.getIntegrator(), siblings);
     if (reinitializing && leftOver && owner == &newContext.getOwner())
         run->restore(*leftOver);
     owner = &newContext.getOwner();
@@ -181,6 +204,9 @@ void DPDEIntegrator::cleanup() {
     if (!run)
         return;
     try {
+        for (const DPDEIntegrator* sibling : siblings) // this Run may have the only current energies
+            if (sibling->run)
+                sibling->getRun();
         leftOver = run->save();
     } catch (const std::exception&) { // a lost device must not end the process from a destructor
         leftOver.reset();

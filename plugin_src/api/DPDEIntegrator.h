@@ -75,6 +75,8 @@ private:
 
     Settings settings;
     std::unique_ptr<Run> run;
+    /** All DPDEIntegrators of the Context. Those in one CompoundIntegrator share the particles' internal energies. */
+    std::vector<const DPDEIntegrator*> siblings;
     /** The state of the last Run, which the next one takes over if the Context is only being reinitialized. */
     std::optional<RunState> leftOver;
     bool reinitializing = false;

@@ -1,13 +1,18 @@
 #include "api/ForceSurvey.h"
 
+#include "openmm/ATMForce.h"
 #include "openmm/AndersenThermostat.h"
 #include "openmm/CMMotionRemover.h"
+#include "openmm/CustomCVForce.h"
 #include "openmm/CustomExternalForce.h"
 #include "openmm/MonteCarloAnisotropicBarostat.h"
 #include "openmm/MonteCarloBarostat.h"
 #include "openmm/MonteCarloFlexibleBarostat.h"
 #include "openmm/MonteCarloMembraneBarostat.h"
 #include "openmm/PythonForce.h"
+
+#include <cstring>
+#include <typeinfo>
 
 using namespace OpenMM;
 
@@ -16,6 +21,17 @@ namespace {
 
 template <class... Classes> bool isAnyOf(const Force& force) {
     return (... || (dynamic_cast<const Classes*>(&force) != nullptr));
+}
+
+bool callsPython(const Force& force) {
+    bool found = isAnyOf<PythonForce>(force);
+    if (const auto* outer = dynamic_cast<const CustomCVForce*>(&force))
+        for (int i = 0; i < outer->getNumCollectiveVariables(); i++)
+            found |= callsPython(outer->getCollectiveVariable(i));
+    if (const auto* outer = dynamic_cast<const ATMForce*>(&force))
+        for (int i = 0; i < outer->getNumForces(); i++)
+            found |= callsPython(outer->getForce(i));
+    return found;
 }
 
 } // namespace
@@ -31,7 +47,10 @@ ForceSurvey::ForceSurvey(const System& system) : periodic(system.usesPeriodicBou
         else
             hasForces = true;
         changesMomentum |= isAnyOf<AndersenThermostat, CustomExternalForce>(force);
-        hasPythonForce |= isAnyOf<PythonForce>(force);
+        hasPythonForce |= callsPython(force);
+        // Inner Contexts keep their updates to themselves. So do two forces of AMOEBA, a library that we do not link.
+        changesSilently |=
+            isAnyOf<CustomCVForce, ATMForce>(force) || std::strstr(typeid(force).name(), "Amoeba") != nullptr;
     }
 }
 

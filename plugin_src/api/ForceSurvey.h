@@ -14,6 +14,8 @@ struct ForceSurvey {
     /** Whether any Force pushes on particles. Barostats, thermostats and motion removers do not. */
     bool hasForces = false;
     bool hasPythonForce = false;
+    /** Whether a Force can be updated in a Context without OpenMM telling the integrator. */
+    bool changesSilently = false;
     bool removesMotion = false;
     /** Whether an external field or a thermostat changes the total momentum. */
     bool changesMomentum = false;

@@ -11,7 +11,7 @@ using namespace OpenMM;
 namespace dpde {
 namespace {
 
-bool (*interruptCheck)() = nullptr;
+InterruptWatch::Factory createWatch = nullptr;
 
 } // namespace
 
@@ -27,15 +27,18 @@ Run::Run(ContextImpl& context, const Integrator& integrator, const Settings& set
     updateModel();
 }
 
-void Run::setInterruptCheck(bool (*check)()) { interruptCheck = check; }
+void Run::setInterruptWatch(InterruptWatch::Factory factory) { createWatch = factory; }
 
 void Run::step(int steps) {
     using Clock = std::chrono::steady_clock;
+    if (survey.changesSilently)
+        savedForces.invalidate();
+    const auto watch = createWatch != nullptr ? createWatch(survey.hasPythonForce) : nullptr;
     auto lastCheck = Clock::now();
     for (int i = 0; i < steps; i++) {
-        if (interruptCheck != nullptr && Clock::now() - lastCheck > std::chrono::milliseconds(50)) {
+        if (watch && Clock::now() - lastCheck > std::chrono::milliseconds(50)) {
             kernel->synchronize();
-            if (interruptCheck())
+            if (watch->interrupted())
                 return;
             lastCheck = Clock::now();
         }

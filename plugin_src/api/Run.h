@@ -8,17 +8,27 @@
 
 namespace dpde {
 
+/** Lives for one call of step(), and is asked between two steps whether to return early. */
+class InterruptWatch {
+public:
+    using Factory = std::unique_ptr<InterruptWatch> (*)(bool forcesCallPython);
+    virtual ~InterruptWatch() = default;
+    virtual bool interrupted() = 0;
+};
+
 /** A DPDEIntegrator at work in one Context: the step, and the state that goes with it. Units are OpenMM's. */
 class Run {
 public:
     /** `integrator` and `settings` outlive the Run. */
     Run(OpenMM::ContextImpl& context, const OpenMM::Integrator& integrator, const Settings& settings);
 
-    /** Advances by up to `steps` steps. Between two of them it asks the interrupt check whether to return early. */
+    /** Advances by `steps` steps, or by fewer if it is interrupted. */
     void step(int steps);
-    static void setInterruptCheck(bool (*check)());
+    static void setInterruptWatch(InterruptWatch::Factory factory);
 
     void settingsChanged();
+    /** Sets v_z to 0. */
+    void flattenVelocities();
     void stateChanged(OpenMM::State::DataType changed);
     /** 0 picks a unique seed. */
     void setSeed(int seed);
@@ -44,6 +54,8 @@ public:
     void restore(const RunState& saved);
     /** Takes over the sweep number, and the energies if there are any. */
     void adopt(const RunState& saved);
+    /** Takes over the energies and the sweep number from whichever of the Context's Runs was used last. */
+    void catchUp(const std::vector<Run*>& runs);
 
     int getNumParticles() const { return static_cast<int>(beads.particleMass.size()); }
     const ForceSurvey& getForceSurvey() const { return survey; }
@@ -66,7 +78,6 @@ private:
     const Model& updateModel();
     void requireEnergies();
     void requirePlanarConstraints();
-    void flattenVelocities();
 
     OpenMM::ContextImpl& context;
     const OpenMM::Integrator& integrator;
@@ -82,6 +93,8 @@ private:
     Energies energies = Energies::Unset;
     std::uint32_t seed = 0;
     std::uint64_t sweepNumber = 0;
+    /** Among the Runs of one Context, the one with the highest turn was used last. */
+    std::uint64_t turn = 0;
     Statistics statistics;
     std::optional<double> targetEnergy;
     /** Whether the user may have changed the total energy, or the positions, since the last step. */

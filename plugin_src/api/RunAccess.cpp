@@ -21,8 +21,6 @@ void Run::settingsChanged() {
     savedForces.invalidate();
     if (!settings.energyProjection)
         targetEnergy.reset();
-    if (settings.numDimensions == 2 && model->numDimensions != 2)
-        flattenVelocities();
 }
 
 void Run::stateChanged(State::DataType changed) {
@@ -155,6 +153,20 @@ void Run::adopt(const RunState& saved) {
     if (!saved.internalEnergies.empty())
         setInternalEnergies(saved.internalEnergies);
     sweepNumber = saved.sweepNumber;
+}
+
+void Run::catchUp(const std::vector<Run*>& runs) {
+    Run* latest = this;
+    for (Run* other : runs)
+        if (other->turn > latest->turn)
+            latest = other;
+    turn = latest->turn + 1;
+    if (latest == this)
+        return;
+    energies = latest->energies == Energies::Unset ? Energies::Unset : Energies::Unchecked;
+    kernel->setInternalEnergies(latest->kernel->getInternalEnergies());
+    sweepNumber = latest->sweepNumber;
+    energyTouched = true;
 }
 
 } // namespace dpde

@@ -14,7 +14,13 @@ namespace {
 
 constexpr int CheckpointVersion = 1;
 constexpr int StateVersion = 1;
-constexpr std::array<char, 8> Magic = {'D', 'P', 'D', 'E', 'C', 'H', 'K', '\n'};
+// A CompoundIntegrator that is handed this checkpoint by mistake takes the first four bytes as an index, unchecked.
+constexpr std::array<char, 8> Magic = {0, 0, 0, 0, 'D', 'P', 'D', 'E'};
+
+[[noreturn]] void refuseCheckpoint(const char* reason) {
+    throw OpenMMException(text(reason, " The internal energies are as they were, but OpenMM has already read its own "
+                                       "part, so the positions and velocities may not be."));
+}
 
 /** The fixed part of a checkpoint. It has no padding. */
 struct Header {
@@ -31,7 +37,7 @@ template <class T> void write(std::ostream& stream, const T* values, std::size_t
 
 template <class T> void read(std::istream& stream, T* values, std::size_t count = 1) {
     if (!stream.read(reinterpret_cast<char*>(values), static_cast<std::streamsize>(count * sizeof(T))))
-        throw OpenMMException("The checkpoint is truncated: it ends within the DPDE data. Load an earlier checkpoint.");
+        refuseCheckpoint("The checkpoint is truncated: it ends within the DPDE data. Load an earlier checkpoint.");
 }
 
 /** 64-bit FNV-1a. */
@@ -63,8 +69,8 @@ void writeCheckpoint(const RunState& state, std::ostream& stream) {
 RunState readCheckpoint(std::istream& stream, int numParticles) {
     std::array<char, 8> magic = {};
     if (!stream.read(magic.data(), magic.size()) || magic != Magic)
-        throw OpenMMException("The checkpoint has no DPDE data: it is truncated, or another integrator wrote it. To "
-                              "continue from another integrator, use saveState() and loadState().");
+        refuseCheckpoint("The checkpoint has no DPDE data: it is truncated, or another integrator wrote it. To "
+                         "continue from another integrator, use saveState() and loadState().");
     int version = 0;
     read(stream, &version);
     requireKnownVersion("checkpoint", version, CheckpointVersion);
@@ -73,7 +79,7 @@ RunState readCheckpoint(std::istream& stream, int numParticles) {
 
     const char* damaged = "The checkpoint is damaged: its DPDE data fail their check. Load an earlier checkpoint.";
     if (header.numEnergies != 0 && header.numEnergies != static_cast<std::uint64_t>(numParticles))
-        throw OpenMMException(damaged);
+        refuseCheckpoint(damaged);
     RunState state = {std::vector<double>(header.numEnergies), header.seed, header.sweepNumber, header.statistics, {}};
     if (header.hasTarget != 0)
         state.targetEnergy = header.targetEnergy;
@@ -81,7 +87,7 @@ RunState readCheckpoint(std::istream& stream, int numParticles) {
     std::uint64_t sum = 0;
     read(stream, &sum);
     if (sum != checksum(header, state.internalEnergies))
-        throw OpenMMException(damaged);
+        refuseCheckpoint(damaged);
     return state;
 }
 

@@ -28,6 +28,9 @@ public:
 
     void update(ContextImpl& context) {
         const RepulsionModel model = owner.compile(numParticles);
+        if (model.periodic != periodic)
+            throw OpenMMException("updateParametersInContext() cannot change whether the SoftRepulsionForce is "
+                                  "periodic. Call reinitialize(preserveState=True) on the Context.");
         kernel.getAs<CalcSoftRepulsionForceKernel>().update(model);
         rememberRange(model);
         context.systemChanged();
@@ -43,6 +46,9 @@ public:
         }
         return kernel.getAs<CalcSoftRepulsionForceKernel>().execute(includeForces, includeEnergy);
     }
+
+    // OpenMM's default declares the forces invalid, which would cost a second evaluation in every step.
+    void updateContextState(ContextImpl& /*context*/, bool& /*forcesInvalid*/) override {}
 
     const Force& getOwner() const override { return owner; }
     std::map<std::string, double> getDefaultParameters() override { return {}; }

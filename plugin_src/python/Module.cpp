@@ -7,6 +7,7 @@
 #include "api/Errors.h"
 #include "api/SoftRepulsionForce.h"
 #include "openmm/serialization/XmlSerializer.h"
+#include "python/PythonSignals.h"
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
@@ -53,23 +54,6 @@ void translateException(const std::exception_ptr& exception, void* /*payload*/) 
     } catch (const OpenMM::OpenMMException& error) {
         raise("openmm", "OpenMMException", error);
     }
-}
-
-/**
- * Runs Python's signal handlers, and says whether one raised. The exception is put off until step() has returned,
- * because step() may have been called through OpenMM's binding, which would turn it into an OpenMMException.
- */
-bool pythonWasInterrupted() {
-    const nb::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() == 0)
-        return false;
-    const auto raiseLater = [](void* pending) {
-        const std::unique_ptr<nb::python_error> error(static_cast<nb::python_error*>(pending));
-        error->restore();
-        return -1;
-    };
-    Py_AddPendingCall(raiseLater, new nb::python_error());
-    return true;
 }
 
 template <double (EquationOfState::*Function)(double) const>
@@ -120,7 +104,6 @@ void bindRun(nb::module_& module) {
                  return nb::make_tuple(pack(statistics.friction), pack(statistics.conduction));
              })
         .def("resetStatistics", &Run::resetStatistics)
-        .def_prop_ro("hasPythonForce", [](const Run& run) { return run.getForceSurvey().hasPythonForce; })
         // The rest serves the tests and the benchmarks.
         .def_prop_ro("seed", &Run::getSeed)
         .def_prop_ro("sweepNumber", &Run::getSweepNumber)
@@ -224,7 +207,7 @@ void bindForce(nb::module_& module) {
 NB_MODULE(_native, module) {
     nb::set_leak_warnings(false); // users' scripts keep objects alive until exit
     nb::register_exception_translator(translateException);
-    Run::setInterruptCheck(pythonWasInterrupted);
+    Run::setInterruptWatch(PythonSignals::create);
     bindEos(module);
     bindRun(module);
     bindIntegrator(module);
