@@ -1,0 +1,251 @@
+"""Checkpoints, and reinitialize(), which goes through one."""
+
+import pickle
+import struct
+import subprocess
+import sys
+
+import numpy as np
+import openmm
+import pytest
+from numpy.testing import assert_array_equal
+from openmm import OpenMMException, app
+from systems import bare, createIntegrator, fluid, getEnergies, snapshot
+
+from openmm_dpde import DPDEIntegrator, createBeadTopology
+
+N = 96
+#: Our part of a checkpoint: magic, version, header, energies and checksum.
+OUR_BYTES = 8 + 4 + 80 + 8 * N + 8
+
+
+def everything(context):
+    integrator = context.getIntegrator()
+    return snapshot(context).tolist(), integrator.getStatistics(), context.getStepCount(), bare(context.getTime())
+
+
+def startUnseeded(platform, projection=False):
+    """The seed is 0, so only a checkpoint can give another Context the same noise."""
+    setup = fluid(N, stepSize=0.05)
+    setup.integrator.setRandomNumberSeed(0)
+    setup.integrator.setUseEnergyProjection(projection)
+    return setup.start(platform)
+
+
+@pytest.mark.parametrize("projection", [False, True])
+def testRunContinuesBitForBit(eachPlatform, projection):
+    original = startUnseeded(eachPlatform, projection)
+    original.getIntegrator().step(7)
+    checkpoint = original.createCheckpoint()
+    original.getIntegrator().step(10)
+
+    restarted = startUnseeded(eachPlatform, projection)
+    restarted.getIntegrator().step(3)  # its statistics must be replaced, not added to
+    restarted.loadCheckpoint(checkpoint)
+    restarted.getIntegrator().step(10)
+    assert everything(restarted) == everything(original)
+
+
+CONTINUE = """
+import pickle, sys
+import openmm, openmm_dpde
+from openmm import app
+topology, system, integrator, platform, properties = pickle.load(sys.stdin.buffer)
+simulation = app.Simulation(topology, system, integrator, openmm.Platform.getPlatformByName(platform), properties)
+simulation.loadCheckpoint(sys.argv[1])
+simulation.step(4)
+simulation.saveCheckpoint(sys.argv[1])
+"""
+
+
+def testCheckpointReporterFileContinuesInANewProcess(eachPlatform, tmp_path):
+    setup, file = fluid(N), str(tmp_path / "run.chk")
+    setup.integrator.setRandomNumberSeed(0)
+    parts = [createBeadTopology(N), setup.system, setup.integrator]
+    simulation = app.Simulation(*parts, eachPlatform.openmmPlatform, eachPlatform.properties())
+    simulation.context.setPositions(setup.positions)
+    setup.integrator.setInternalEnergiesToTemperature(120)
+    simulation.reporters.append(app.CheckpointReporter(file, 5))
+    simulation.step(9)
+    expected = everything(simulation.context)
+
+    job = pickle.dumps([*parts, eachPlatform.name, eachPlatform.properties()])
+    subprocess.run([sys.executable, "-c", CONTINUE, file], input=job, check=True)
+    simulation.integrator.step(1)
+    simulation.loadCheckpoint(file)
+    assert everything(simulation.context) == expected
+
+
+def testCheckpointHoldsTheProjectionsTarget(eachPlatform):
+    def start():
+        setup = fluid(N, repulsion=25)
+        setup.integrator.setUseEnergyProjection(True)
+        return setup.start(eachPlatform)
+
+    original = start()
+    energy = bare(original.getIntegrator().computeTotalEnergy())
+    original.getIntegrator().step(5)
+    checkpoint = original.createCheckpoint()
+    (target,) = struct.unpack_from("d", checkpoint[-OUR_BYTES:], 84)
+    assert target == pytest.approx(energy, rel=eachPlatform.mathTolerance)
+
+    restarted = start()
+    restarted.loadCheckpoint(checkpoint)
+    restarted.getIntegrator().step(5)
+    assert struct.unpack_from("d", restarted.createCheckpoint()[-OUR_BYTES:], 84) == (target,)
+
+
+def testEnergiesStayWithTheirParticlesAfterDevicesHaveReorderedThem(eachPlatform):
+    original = fluid(N, repulsion=25).start(eachPlatform)
+    original.getIntegrator().step(260)
+    restarted = fluid(N, repulsion=25).start(eachPlatform, seed=2)
+    restarted.loadCheckpoint(original.createCheckpoint())
+    assert_array_equal(snapshot(restarted), snapshot(original))
+    for context in (original, restarted):
+        context.getIntegrator().step(1)
+    np.testing.assert_allclose(snapshot(restarted), snapshot(original), atol=1e-4)
+
+
+def testReinitializeWithStateContinuesBitForBit(eachPlatform):
+    plain, rebuilt = (fluid(N).start(eachPlatform) for _ in range(2))
+    plain.getIntegrator().step(10)
+    rebuilt.getIntegrator().step(4)
+    rebuilt.reinitialize(preserveState=True)
+    rebuilt.getIntegrator().step(6)
+    assert everything(rebuilt) == everything(plain)
+
+
+def testReinitializeWithoutStateKeepsTheInternalEnergies(eachPlatform):
+    context = fluid(N).start(eachPlatform)
+    context.getIntegrator().step(3)
+    energies = getEnergies(context)
+    context.reinitialize()
+    assert_array_equal(getEnergies(context), energies)
+    assert context.getIntegrator()._cpp.run.sweepNumber == 3
+
+
+def testReinitializeWithMoreParticlesAsksForEnergies(reference):
+    setup = fluid(N)
+    context = setup.start(reference)
+    setup.system.addParticle(1)
+    context.reinitialize()
+    with pytest.raises(OpenMMException, match="have not been set"):
+        getEnergies(context)
+
+
+def testANewConstraintJoinsTheEnergiesOfItsParticles(reference):
+    setup = fluid(N, masses=[1, 2])
+    context = setup.start(reference)
+    before = getEnergies(context)
+    setup.system.addConstraint(0, 1, 0.5)
+    context.reinitialize(preserveState=True)
+    assert_array_equal(getEnergies(context), [0, before[0] + before[1], *before[2:]])
+
+
+def testAFailedReinitializeLosesNoEnergies(reference):
+    setup = fluid(N)
+    context = setup.start(reference)
+    energies = getEnergies(context)
+    setup.system.setParticleMass(0, float("nan"))
+    with pytest.raises(OpenMMException, match="mass of particle 0"):
+        context.reinitialize()
+    setup.system.setParticleMass(0, 1)
+    context.reinitialize()
+    assert_array_equal(getEnergies(context), energies)
+
+
+def testCheckpointFromBeforeEnergiesWereSetAsksForThem(eachPlatform):
+    setup = fluid(N)
+    context = eachPlatform.createContext(setup.system, setup.integrator)
+    context.setPositions(setup.positions)
+    context.reinitialize(preserveState=True)
+    with pytest.raises(OpenMMException, match="have not been set"):
+        setup.integrator.step(1)
+
+
+def testBrokenCheckpointsAreRefusedAndLeaveTheEnergies(eachPlatform):
+    context = fluid(N).start(eachPlatform)
+    good = context.createCheckpoint()
+    context.getIntegrator().step(2)
+    energies, start = getEnergies(context), len(good) - OUR_BYTES
+
+    def flipped(offset):
+        return good[:offset] + bytes([good[offset] ^ 0x40]) + good[offset + 1 :]
+
+    cases = [(good[: start + kept], "truncated") for kept in (0, 5, 10, 50, 92, 500, OUR_BYTES - 1)]
+    cases += [(flipped(start + offset), "damaged") for offset in (12, 20, 27, 28, 91, 400, OUR_BYTES - 1)]
+    cases += [(flipped(start + 8), "version 65.*Upgrade"), (flipped(start + 5), "no DPDE data")]
+    for checkpoint, message in cases:
+        with pytest.raises(OpenMMException, match=message):
+            context.loadCheckpoint(checkpoint)
+        assert_array_equal(getEnergies(context), energies)
+
+
+def testCheckpointCutWithinOpenMMsPartIsRefused(reference):
+    context = fluid(N).start(reference)
+    with pytest.raises(OpenMMException, match="truncated"):
+        context.loadCheckpoint(context.createCheckpoint()[:1000])
+
+
+def testAnotherIntegratorsCheckpointIsRefused(eachPlatform):
+    setup = fluid(N)
+    foreign = eachPlatform.createContext(setup.system, openmm.VerletIntegrator(0.01))
+    foreign.setPositions(setup.positions)
+    with pytest.raises(OpenMMException, match=r"another integrator.*loadState"):
+        setup.start(eachPlatform).loadCheckpoint(foreign.createCheckpoint())
+
+
+def startCompound(platform, *integrators):
+    setup, compound = fluid(N), openmm.CompoundIntegrator()
+    for integrator in integrators:
+        compound.addIntegrator(integrator)
+    context = platform.createContext(setup.system, compound)
+    context.setPositions(setup.positions)
+    context.setVelocitiesToTemperature(120, 1)
+    next(filter(DPDEIntegrator.isinstance, integrators)).setInternalEnergiesToTemperature(120, 1)
+    return context, compound
+
+
+def testCheckpointOfACompoundIntegratorContinuesBitForBit(eachPlatform):
+    first, second = createIntegrator(seed=0), createIntegrator(seed=0)
+    original, compound = startCompound(eachPlatform, openmm.VerletIntegrator(0.01), first)
+    restarted, other = startCompound(eachPlatform, openmm.VerletIntegrator(0.01), second)
+    compound.setCurrentIntegrator(1)
+    compound.step(3)
+    restarted.loadCheckpoint(original.createCheckpoint())
+    restarted.reinitialize(preserveState=True)
+    compound.step(3)
+    other.step(3)
+    assert_array_equal(bare(second.getInternalEnergies()), bare(first.getInternalEnergies()))
+    assert second.getStatistics() == first.getStatistics()
+
+
+def testPlainAndCompoundCheckpointsAreNotMixedUp(reference):
+    plain = fluid(N).start(reference)
+    context, compound = startCompound(reference, createIntegrator())
+    for source, destination in [(plain, context), (context, plain)]:
+        with pytest.raises(OpenMMException, match="no DPDE data"):
+            destination.loadCheckpoint(source.createCheckpoint())
+    assert compound.getCurrentIntegrator() == 0
+
+
+@pytest.mark.parametrize("between", ["nothing", "reinitialize", "loadState"])
+def testDPDEIntegratorsInOneCompoundShareEnergiesAndNoise(eachPlatform, between):
+    integrators = [createIntegrator() for _ in range(3)]
+    context, compound = startCompound(eachPlatform, *integrators)
+    alone = createIntegrator()
+    _context, single = startCompound(eachPlatform, alone)
+    for current in (2, 0, 1, 0):
+        compound.setCurrentIntegrator(current)
+        compound.step(2)
+        single.step(2)
+        if between == "reinitialize":
+            state = context.getState(getPositions=True, getVelocities=True)
+            context.reinitialize()
+            context.setState(state)
+        elif between == "loadState":
+            state = context.getState(getIntegratorParameters=True)
+            integrators[1].setInternalEnergiesToTemperature(1)
+            context.setState(state)
+    for integrator in integrators:
+        np.testing.assert_allclose(bare(integrator.getInternalEnergies()), bare(alone.getInternalEnergies()), 1e-5)

@@ -1,0 +1,221 @@
+"""XML, pickle and deepcopy, and the stored files of every format version."""
+
+import copy
+import pickle
+import struct
+from pathlib import Path
+
+import numpy as np
+import openmm
+import pytest
+from numpy.testing import assert_array_equal
+from openmm import OpenMMException, XmlSerializer, app
+from systems import bare, createSystem, fluid, getEnergies, getPositions, snapshot, thermalize
+
+from openmm_dpde import (
+    BlendedEinsteinEOS,
+    ClassicalEOS,
+    DPDEIntegrator,
+    EinsteinEOS,
+    ReservoirEOS,
+    SoftRepulsionForce,
+    TabulatedEOS,
+    createBeadTopology,
+)
+
+DATA = Path(__file__).parents[1] / "data"
+EVERY_EOS = [
+    ClassicalEOS(0.1 / 3),
+    EinsteinEOS(0.04, 120),
+    BlendedEinsteinEOS(0.05, 0.01, 130),
+    TabulatedEOS([100, 300, 1000], [-5, 3, 60]),
+    ReservoirEOS(300),
+]
+
+
+def unusualIntegrator():
+    """No setting has its default. The stored files of version 1 were written from this, so leave it as it is."""
+    integrator = DPDEIntegrator(EVERY_EOS[2], 1 / 3, 2 / 7, 0.9, 0.003)
+    integrator.setPerpendicularSigma(0.7)
+    integrator.setWeightExponent(0.5)
+    integrator.setPerpendicularWeightExponent(2)
+    integrator.setNumDimensions(2)
+    integrator.setNumSubsteps(4)
+    integrator.setUsesPeriodicBoundaryConditions(False)
+    integrator.setUseEnergyProjection(True)
+    integrator.setUseMetropolis(False)
+    integrator.setRandomNumberSeed(-12345)
+    integrator.setConstraintTolerance(3e-7)
+    integrator.setIntegrationForceGroups({0, 5, 31})
+    for index, eos in enumerate(EVERY_EOS):
+        integrator.setParticleType(index, 1000 * index - 7)
+        integrator.setTypeEOS(1000 * index - 7, eos)
+    integrator.addTypePair(993, -7, 1.5, 2.5, 0.8, 0.25)
+    integrator.addTypePair(-7, -7, 0, 0, 1.1)
+    return integrator
+
+
+def unusualForce():
+    force = SoftRepulsionForce(100 / 3, 0.9)
+    force.setName("walls & <beads>")
+    force.setForceGroup(31)
+    force.setUsesPeriodicBoundaryConditions(False)
+    for type in (0, -7, 1000):
+        force.addParticle(type)
+    force.addTypePair(1000, -7, -2.5, 1.2)
+    return force
+
+
+def describe(thing):
+    """What every getter gives. Those without arguments are found by name, so a new setting cannot be forgotten."""
+    if isinstance(thing, DPDEIntegrator):
+        indexed = {"getParticleType": range(6), "getTypeEOS": range(-7, 5000, 1000), "getTypePairParameters": range(2)}
+    else:
+        indexed = {"getParticleType": range(3), "getTypePairParameters": range(1)}
+    needContext = {"getInternalEnergies", "getInternalTemperatures", "getStatistics"}
+    return {
+        name: [getattr(thing, name)(i) for i in indexed[name]] if name in indexed else getattr(thing, name)()
+        for name in dir(thing)
+        if name.startswith(("get", "uses")) and name not in needContext
+    }
+
+
+def throughXml(thing):
+    return XmlSerializer.deserialize(XmlSerializer.serialize(thing))
+
+
+def throughPickle(thing):
+    return pickle.loads(pickle.dumps(thing))
+
+
+eachKind = pytest.mark.parametrize("create", [unusualIntegrator, unusualForce])
+eachRoute = pytest.mark.parametrize("duplicate", [throughXml, XmlSerializer.clone, throughPickle, copy.deepcopy])
+
+
+@eachKind
+@eachRoute
+def testCopiesKeepEverySetting(create, duplicate):
+    original = create()
+    other = type(original).cast(duplicate(original))
+    assert describe(other) == describe(create())
+    other.setCutoff(5)
+    assert describe(original) == describe(create())
+
+
+@eachKind
+@pytest.mark.parametrize("duplicate", [throughPickle, copy.copy, copy.deepcopy])
+def testPickleAndCopyKeepTheClass(create, duplicate):
+    assert type(duplicate(create())) is type(create())
+
+
+@pytest.mark.parametrize("periodic", [None, True, False])
+def testPeriodicityKeepsAllThreeOfItsValues(periodic):
+    integrator = unusualIntegrator()
+    integrator.setUsesPeriodicBoundaryConditions(periodic)
+    assert copy.deepcopy(integrator).getUsesPeriodicBoundaryConditions() is periodic
+
+
+@eachRoute
+def testCopiesOfACompoundIntegratorKeepEverySetting(duplicate):
+    compound = openmm.CompoundIntegrator()
+    compound.addIntegrator(openmm.VerletIntegrator(0.001))
+    compound.addIntegrator(unusualIntegrator())
+    other = duplicate(compound)
+    assert [DPDEIntegrator.isinstance(other.getIntegrator(i)) for i in range(2)] == [False, True]
+    assert describe(DPDEIntegrator.cast(other.getIntegrator(1))) == describe(unusualIntegrator())
+
+
+@eachRoute
+def testCopiesOfASystemKeepTheForce(duplicate):
+    system = createSystem([1, 1, 1])
+    system.addForce(unusualForce())
+    other = duplicate(system)
+    assert describe(SoftRepulsionForce.cast(other.getForce(0))) == describe(unusualForce())
+
+
+@pytest.mark.parametrize("cls", [DPDEIntegrator, SoftRepulsionForce])
+@pytest.mark.parametrize("other", [openmm.VerletIntegrator(1), openmm.CMMotionRemover(), None, 3], ids=type)
+def testCastRefusesOtherThings(cls, other):
+    assert not cls.isinstance(other)
+    with pytest.raises(TypeError, match=f"{type(other).__name__} is not a {cls.__name__}"):
+        cls.cast(other)
+
+
+@eachKind
+def testXmlFromALaterReleaseIsRefused(create):
+    xml = XmlSerializer.serialize(create()).replace('version="1"', 'version="2"')
+    with pytest.raises(OpenMMException, match=r"version 2.*Upgrade"):
+        XmlSerializer.deserialize(xml)
+
+
+def testCopyOfABoundIntegratorIsFree(reference):
+    setup = fluid(96)
+    context = setup.start(reference)
+    setup.integrator = copy.deepcopy(setup.integrator)
+    assert_array_equal(snapshot(setup.start(reference)), snapshot(context))
+
+
+def testSimulationFromXmlFileNames(eachPlatform, tmp_path):
+    setup = fluid(96, repulsion=25)
+    context = setup.start(eachPlatform)
+    state = context.getState(getPositions=True, getVelocities=True, getIntegratorParameters=True)
+    files = [tmp_path / name for name in ("system.xml", "integrator.xml", "state.xml")]
+    for file, thing in zip(files, [setup.system, setup.integrator, state], strict=True):
+        file.write_text(XmlSerializer.serialize(thing))
+    system, integrator, state = map(str, files)
+    platform = eachPlatform.openmmPlatform, eachPlatform.properties()
+    simulation = app.Simulation(createBeadTopology(96), system, integrator, *platform, state=state)
+    simulation.step(3)
+    setup.integrator.step(3)
+    energies = DPDEIntegrator.cast(simulation.integrator).getInternalEnergies()
+    np.testing.assert_allclose(bare(energies), getEnergies(context), rtol=1e-4)
+
+
+# Stored files. A new version of a format adds a file here, and the old ones stay.
+
+
+@pytest.mark.parametrize(("name", "create"), [("integrator_v1.xml", unusualIntegrator), ("force_v1.xml", unusualForce)])
+def testStoredXmlOpens(name, create):
+    stored = type(create()).cast(XmlSerializer.deserialize((DATA / name).read_text()))
+    assert describe(stored) == describe(create())
+
+
+def testStoredPickleOpens():
+    integrator, force, everyEos = pickle.loads((DATA / "objects_v1.pickle").read_bytes())
+    assert describe(integrator) == describe(unusualIntegrator())
+    assert describe(force) == describe(unusualForce())
+    assert everyEos == EVERY_EOS
+
+
+TRIANGLE = [[0, 0, 0], [0.5, 0, 0], [0, 0.5, 0]]
+
+
+def triangle(reference):
+    """The stored run had seed 77. It made four steps from rest with energies 1, 2 and 3, which gave the projection
+    the target 6, and was then given TRIANGLE again and the energies 1.5, 2.5 and 3.5.
+    """
+    integrator = DPDEIntegrator(ClassicalEOS(0.5), 0.1, 0.1, 1, 0.001)
+    integrator.setUseEnergyProjection(True)
+    return reference.createContext(createSystem([1, 2, 3]), integrator)
+
+
+def testStoredCheckpointOpens(reference):
+    context = triangle(reference)
+    context.loadCheckpoint((DATA / "checkpoint_v1.chk").read_bytes())
+    integrator = context.getIntegrator()
+    assert_array_equal(getPositions(context), TRIANGLE)
+    assert_array_equal(getEnergies(context), [1.5, 2.5, 3.5])
+    assert (integrator._cpp.run.seed, integrator._cpp.run.sweepNumber) == (77, 4)
+    statistics = integrator.getStatistics()
+    assert (statistics.friction.attempted, statistics.conduction.attempted) == (12, 12)
+    assert struct.pack("d", 6) in context.createCheckpoint()[-40:]
+
+
+def testStoredStateOpens(reference):
+    context = triangle(reference)
+    context.setPositions(np.eye(3))
+    thermalize(context)
+    context.setState(XmlSerializer.deserialize((DATA / "state_v1.xml").read_text()))
+    assert_array_equal(getPositions(context), TRIANGLE)
+    assert_array_equal(getEnergies(context), [1.5, 2.5, 3.5])
+    assert context.getIntegrator()._cpp.run.sweepNumber == 4

@@ -1,0 +1,133 @@
+"""saveState() and loadState()."""
+
+import numpy as np
+import openmm
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from openmm import OpenMMException, app
+from systems import bare, createIntegrator, fluid, getEnergies, getPositions, getVelocities, snapshot, thermalize
+
+from openmm_dpde import createBeadTopology
+
+N = 96
+
+
+def simulate(platform, integrator, numParticles=N):
+    setup = fluid(numParticles)
+    topology = createBeadTopology(numParticles)
+    simulation = app.Simulation(topology, setup.system, integrator, platform.openmmPlatform, platform.properties())
+    simulation.context.setPositions(setup.positions)
+    return simulation
+
+
+@pytest.fixture
+def file(tmp_path):
+    return str(tmp_path / "state.xml")
+
+
+def saveRun(platform, file, steps=5):
+    simulation = simulate(platform, createIntegrator(seed=7))
+    thermalize(simulation.context)
+    simulation.step(steps)
+    simulation.saveState(file)
+    return simulation
+
+
+def testStateCarriesEnergiesAndSweepNumberBetweenPlatforms(eachPlatform, reference, file):
+    for source, destination in [(eachPlatform, reference), (reference, eachPlatform)]:
+        saved, loaded = saveRun(source, file), simulate(destination, createIntegrator())
+        loaded.loadState(file)
+        assert_array_equal(getEnergies(loaded.context), getEnergies(saved.context))
+        assert_allclose(snapshot(loaded.context), snapshot(saved.context), atol=1e-6)
+        assert loaded.integrator._cpp.run.sweepNumber == 5
+
+
+def testReplicasFromOneStateDifferUnlessTheyShareASeed(eachPlatform, file):
+    original = saveRun(eachPlatform, file)
+    replicas = [simulate(eachPlatform, createIntegrator(seed=seed)) for seed in (0, 0, 7)]
+    for replica in replicas:
+        replica.loadState(file)
+    for simulation in [original, *replicas]:
+        simulation.step(1)
+    expected, first, second, sameSeed = (getEnergies(each.context) for each in [original, *replicas])
+    assert_allclose(sameSeed, expected, rtol=1e-5)
+    for one, other in [(first, second), (first, expected), (second, expected)]:
+        assert np.abs(one - other).mean() > 0.05
+
+
+def testLangevinStateLeavesTheInternalEnergies(eachPlatform, file):
+    langevin = simulate(eachPlatform, openmm.LangevinMiddleIntegrator(120, 1, 0.01))
+    langevin.step(5)
+    langevin.saveState(file)
+    ours = simulate(eachPlatform, createIntegrator())
+    thermalize(ours.context)
+    ours.step(2)
+    energies = getEnergies(ours.context)
+    ours.loadState(file)
+    assert_array_equal(getEnergies(ours.context), energies)
+    assert_allclose(getVelocities(ours.context), getVelocities(langevin.context), atol=1e-12)
+    assert ours.integrator._cpp.run.sweepNumber == 2
+
+
+@pytest.mark.parametrize(
+    "create", [lambda: openmm.CustomIntegrator(0.01), lambda: openmm.NoseHooverIntegrator(120, 1, 0.01)]
+)
+def testStatesWithOtherIntegratorsParametersLeaveTheInternalEnergies(reference, file, create):
+    simulate(reference, create()).saveState(file)
+    ours = simulate(reference, createIntegrator())
+    thermalize(ours.context)
+    energies = getEnergies(ours.context)
+    ours.loadState(file)
+    assert_array_equal(getEnergies(ours.context), energies)
+
+
+def testOurStateLoadsUnderLangevin(eachPlatform, file):
+    ours = saveRun(eachPlatform, file)
+    langevin = simulate(eachPlatform, openmm.LangevinMiddleIntegrator(120, 1, 0.01))
+    langevin.loadState(file)
+    assert_allclose(getPositions(langevin.context), getPositions(ours.context), atol=1e-6)
+    langevin.step(1)
+    assert langevin.currentStep == 6
+
+
+def testStateOfACompoundIntegratorLoadsUnderACompoundOrAlone(eachPlatform, file):
+    def createCompound():
+        compound, integrator = openmm.CompoundIntegrator(), createIntegrator()
+        compound.addIntegrator(openmm.LangevinMiddleIntegrator(120, 1, 0.01))
+        compound.addIntegrator(integrator)
+        return simulate(eachPlatform, compound), integrator
+
+    saved, source = createCompound()
+    source.setInternalEnergies(np.arange(1, N + 1))
+    saved.saveState(file)
+    alone = createIntegrator()
+    for simulation, integrator in [createCompound(), (simulate(eachPlatform, alone), alone)]:
+        simulation.loadState(file)
+        assert_array_equal(bare(integrator.getInternalEnergies()), np.arange(1, N + 1))
+
+
+def testStateFromBeforeEnergiesWereSetLeavesThem(reference, file):
+    simulate(reference, createIntegrator()).saveState(file)
+    ours = simulate(reference, createIntegrator())
+    thermalize(ours.context)
+    energies = getEnergies(ours.context)
+    ours.loadState(file)
+    assert_array_equal(getEnergies(ours.context), energies)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('dpdeVersion="1"', 'dpdeVersion="2"', "version 2.*Upgrade"),
+        ('<Particle energy="1"/>', "", "95 internal energies for 96"),
+        ('<Particle energy="1"/>', '<Particle energy="-1"/>', "particle 0 is -1"),
+    ],
+)
+def testBrokenStatesAreRefusedAndLeaveTheEnergies(reference, old, new, message):
+    context = fluid(N).start(reference)
+    context.getIntegrator().setInternalEnergies(np.arange(1, N + 1))
+    xml = openmm.XmlSerializer.serialize(context.getState(getIntegratorParameters=True))
+    context.getIntegrator().setInternalEnergies(np.full(N, 3))
+    with pytest.raises(OpenMMException, match=message):
+        context.setState(openmm.XmlSerializer.deserialize(xml.replace(old, new)))
+    assert_array_equal(getEnergies(context), 3)
