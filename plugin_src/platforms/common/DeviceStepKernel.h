@@ -1,0 +1,49 @@
+#pragma once
+
+#include "platforms/common/DeviceSweep.h"
+
+namespace dpde {
+
+/** The step on OpenCL and CUDA. It only enqueues work, and stays at most two steps ahead of the device. */
+class DeviceStepKernel : public IntegrateDPDEStepKernel {
+public:
+    DeviceStepKernel(const OpenMM::Platform& platform, OpenMM::ContextImpl& context)
+        : IntegrateDPDEStepKernel(platform), context(context), device(deviceOf(context)),
+          mixed(Precision::mixed(device)) {}
+
+    void initialize(const OpenMM::System& system, const Beads& systemBeads) override;
+    void setModel(std::shared_ptr<const Model> model) override;
+
+    void kickAndDrift(const VerletStep& step) override;
+    void kick(const VerletStep& step) override;
+    int sweep(std::uint32_t seed, std::uint64_t sweepNumber) override;
+    void synchronize() override;
+
+    EnergySums sumEnergies() override;
+    void scaleInternalEnergies(double factor) override;
+    double getEnergyResolution() const override;
+
+    std::vector<double> getInternalEnergies() override;
+    void setInternalEnergies(const std::vector<double>& energies) override;
+    Statistics takeStatistics() override;
+    std::vector<SweptPair> getSweptPairs() override;
+    std::map<std::string, double> getDiagnostics() override;
+
+private:
+    void reorderAtoms();
+
+    OpenMM::ContextImpl& context;
+    OpenMM::ComputeContext& device;
+    const Precision mixed;
+    bool hasConstraints = false;
+    LaunchLog log;
+    std::unique_ptr<DeviceBeads> beads;
+    std::unique_ptr<DeviceSweep> sweeper;
+    DeviceKernel driftKernel, kickKernel, sumKernel, scaleKernel;
+    OpenMM::ComputeArray groupSums;
+    /** The ends of the last two sweeps, and how many sweeps the host has not waited for. */
+    std::array<OpenMM::ComputeEvent, 2> sweepEnds;
+    std::size_t sweepsAhead = 0;
+};
+
+} // namespace dpde

@@ -1,0 +1,71 @@
+// The names that physics/README.md asks for, and the few things that OpenMM's common layer leaves to OpenCL and CUDA.
+
+typedef real Real;
+typedef real Scalar;
+typedef mixed Wide;
+typedef bool Flag;
+typedef int Index;
+typedef unsigned int Word;
+
+typedef struct {
+    Real a, b, c, d;
+} Row;
+
+#define DPDE_GLOBAL GLOBAL
+
+#ifdef __OPENCL_VERSION__
+#define DPDE_FUNCTION static inline __attribute__((always_inline))
+#define fetchAndAdd(address, value) atomic_add(address, value)
+#define keepLowest(address, value) atomic_min(address, value)
+#define mulHigh(a, b) mul_hi((Word)(a), (Word)(b))
+#define floatBitsOf(x) as_int((float)(x))
+#else
+#define DPDE_FUNCTION __device__ __forceinline__
+#define fetchAndAdd(address, value) atomicAdd(address, value)
+#define keepLowest(address, value) atomicMin(address, value)
+#define mulHigh(a, b) __umulhi(a, b)
+#define floatBitsOf(x) __float_as_int((float)(x))
+#endif
+
+// OpenMM limits the size of a launch, so each work item takes every GLOBAL_SIZE-th task.
+#define FOR_EACH(index, count) for (int index = GLOBAL_ID; index < (count); index += GLOBAL_SIZE)
+
+DPDE_FUNCTION Real choose(Flag flag, Real yes, Real no) { return flag ? yes : no; }
+DPDE_FUNCTION Index chooseIndex(Flag flag, Index yes, Index no) { return flag ? yes : no; }
+DPDE_FUNCTION Wide chooseWide(Flag flag, Wide yes, Wide no) { return flag ? yes : no; }
+DPDE_FUNCTION bool anyOf(Flag flag) { return flag; }
+
+DPDE_FUNCTION Wide widen(Real x) { return x; }
+DPDE_FUNCTION Real narrow(Wide x) { return (Real)x; }
+DPDE_FUNCTION Flag isPositive(Wide x) { return x > 0.0f; }
+
+DPDE_FUNCTION Real reciprocal(Real x) { return 1.0f / x; }
+DPDE_FUNCTION Real realSqrt(Real x) { return sqrt(x); }
+DPDE_FUNCTION Real realLog1p(Real x) { return log1p(x); }
+DPDE_FUNCTION Real realExp(Real x) { return exp(x); }
+DPDE_FUNCTION Real realExpm1(Real x) { return expm1(x); }
+DPDE_FUNCTION Real cosOfTurns(Real turns) { return cospi(2.0f * turns); }
+DPDE_FUNCTION Real sinOfTurns(Real turns) { return sinpi(2.0f * turns); }
+
+DPDE_FUNCTION Real realLog(Real x) {
+#if !defined(__OPENCL_VERSION__) && !defined(USE_DOUBLE_PRECISION)
+    // OpenMM compiles CUDA with fast math, whose logarithm has no relative accuracy near 1.
+    if (x > 0.5f)
+        return log1p(x - 1.0f);
+#endif
+    return log(x);
+}
+
+DPDE_FUNCTION Word toWord(Index i) { return (Word)i; }
+DPDE_FUNCTION Word splatWord(unsigned int word) { return word; }
+DPDE_FUNCTION Word mulLow(Word a, unsigned int b) { return a * b; }
+DPDE_FUNCTION Real uniformOf(Word word) { return ((Real)(int)(word >> 1) + 0.5f) * 0x1p-31f; }
+
+DPDE_FUNCTION Index loadIndex(GLOBAL const int* table, Index i) { return table[i]; }
+DPDE_FUNCTION Real loadReal(GLOBAL const Scalar* table, Index i) { return table[i]; }
+
+DPDE_FUNCTION Row loadRow(GLOBAL const Scalar* table, Index i) {
+    real4 values = ((GLOBAL const real4*)table)[i];
+    Row row = {values.x, values.y, values.z, values.w};
+    return row;
+}

@@ -1,0 +1,79 @@
+// Velocity Verlet. These kernels work in OpenMM's order of atoms, in which a particle's index is called its slot.
+
+DPDE_FUNCTION mixed4 loadPosition(GLOBAL const real4* posq, GLOBAL const real4* correction, int slot) {
+    real4 coarse = posq[slot];
+    mixed4 position = make_mixed4(coarse.x, coarse.y, coarse.z, coarse.w);
+#ifdef USE_MIXED_PRECISION
+    real4 fine = correction[slot];
+    position.x += fine.x;
+    position.y += fine.y;
+    position.z += fine.z;
+#endif
+    return position;
+}
+
+DPDE_FUNCTION void storePosition(GLOBAL real4* posq, GLOBAL real4* correction, int slot, mixed4 position) {
+    real4 coarse = make_real4((real)position.x, (real)position.y, (real)position.z, (real)position.w);
+    posq[slot] = coarse;
+#ifdef USE_MIXED_PRECISION
+    correction[slot] =
+        make_real4((real)(position.x - coarse.x), (real)(position.y - coarse.y), (real)(position.z - coarse.z), 0.0f);
+#endif
+}
+
+// `velocity.w` is the inverse mass. With a `kickTime` of 0 the forces are not read.
+DPDE_FUNCTION mixed4 kicked(mixed4 velocity, mixed kickTime, int numDimensions, GLOBAL const mm_long* force,
+                            int forceStride, int slot) {
+    if (kickTime != 0.0f && velocity.w != 0.0f) {
+        mixed scale = kickTime * velocity.w * 0x1p-32f; // forces are in fixed point
+        velocity.x += scale * (mixed)force[slot];
+        velocity.y += scale * (mixed)force[slot + forceStride];
+        velocity.z += scale * (mixed)force[slot + 2 * forceStride];
+    }
+    if (numDimensions == 2)
+        velocity.z = 0.0f;
+    return velocity;
+}
+
+KERNEL void kickAndDrift(int stages, int numAtoms, int numDimensions, mixed kickTime, mixed stepSize,
+                         GLOBAL const mm_long* RESTRICT force, int forceStride, GLOBAL mixed4* RESTRICT velm,
+                         GLOBAL real4* posq, GLOBAL real4* correction, GLOBAL mixed4* RESTRICT posDelta) {
+    FOR_EACH(slot, numAtoms) {
+        mixed4 velocity = velm[slot];
+        if (velocity.w == 0.0f)
+            continue;
+        if (stages & ProposeDrift)
+            velocity = kicked(velocity, kickTime, numDimensions, force, forceStride, slot);
+        mixed4 drift = make_mixed4(velocity.x * stepSize, velocity.y * stepSize, velocity.z * stepSize, 0.0f);
+        if (stages == ProposeDrift)
+            posDelta[slot] = drift;
+        if (stages == FinishDrift) {
+            // RATTLE: what the constraints add to the drift, they also add to the velocity.
+            mixed4 constrained = posDelta[slot];
+            if (numDimensions == 2)
+                constrained.z = 0.0f;
+            velocity.x += (constrained.x - drift.x) / stepSize;
+            velocity.y += (constrained.y - drift.y) / stepSize;
+            velocity.z += (constrained.z - drift.z) / stepSize;
+            drift = constrained;
+        }
+        velm[slot] = velocity;
+        if (stages & FinishDrift) {
+            mixed4 position = loadPosition(posq, correction, slot);
+            position.x += drift.x;
+            position.y += drift.y;
+            position.z += drift.z;
+            storePosition(posq, correction, slot, position);
+        }
+    }
+}
+
+// Also notes the slot of each particle, for the sweep that follows.
+KERNEL void kick(int numAtoms, int numDimensions, mixed kickTime, GLOBAL const mm_long* RESTRICT force, int forceStride,
+                 GLOBAL mixed4* RESTRICT velm, GLOBAL const int* RESTRICT particleInSlot,
+                 GLOBAL int* RESTRICT slotOfParticle) {
+    FOR_EACH(slot, numAtoms) {
+        velm[slot] = kicked(velm[slot], kickTime, numDimensions, force, forceStride, slot);
+        slotOfParticle[particleInSlot[slot]] = slot;
+    }
+}

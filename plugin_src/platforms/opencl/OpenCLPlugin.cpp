@@ -1,0 +1,14 @@
+#include "openmm/opencl/OpenCLPlatform.h"
+#include "platforms/common/DeviceRepulsionKernel.h"
+#include "platforms/common/DeviceStepKernel.h"
+
+OpenMM::ComputeContext& dpde::deviceOf(OpenMM::ContextImpl& context) {
+    return onlyDevice<OpenMM::OpenCLPlatform::PlatformData>(context);
+}
+
+// Without this, OpenMM would find the function of its own OpenCL library, and register that platform a second time.
+extern "C" void registerPlatforms() {}
+
+extern "C" void registerKernelFactories() {
+    dpde::registerKernels<dpde::DeviceStepKernel, dpde::DeviceRepulsionKernel>("OpenCL");
+}
