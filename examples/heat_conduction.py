@@ -21,13 +21,14 @@ WALL_TEMPERATURES = {HOT: 1.2, COLD: 0.8}
 
 def createContext() -> tuple[openmm.Context, np.ndarray]:
     # The fluid fills 0 < x < gap. Two dense layers make a wall, and the empty space behind keeps the walls apart.
+    # At this distance the walls leave the bulk at a density of 3.
     grid = np.arange(0, width, 0.5)
-    hot, cold = (list(product(layers, grid, grid)) for layers in ((-0.9, -0.4), (gap + 0.4, gap + 0.9)))
+    hot, cold = (list(product(layers, grid, grid)) for layers in ((-0.97, -0.47), (gap + 0.47, gap + 0.97)))
     fluid = np.random.default_rng(1).uniform(0, (gap, width, width), (3 * gap * width**2, 3))
     types = np.repeat([FLUID, HOT, COLD], [len(fluid), len(hot), len(cold)])
 
     system, force = openmm.System(), SoftRepulsionForce(25, 1)
-    system.setDefaultPeriodicBoxVectors((gap + 3, 0, 0), (0, width, 0), (0, 0, width))
+    system.setDefaultPeriodicBoxVectors((gap + 3.5, 0, 0), (0, width, 0), (0, 0, width))
     integrator = DPDEIntegrator(ClassicalEOS(reduced.heatCapacity(60)), 3, reduced.conductivity(50), 1, 0.01)
     for index, kind in enumerate(types):
         system.addParticle(1 if kind == FLUID else 0)

@@ -6,6 +6,7 @@ The state behind the shocks is checked against the Rankine-Hugoniot conditions.
 import numpy as np
 import openmm
 from _common import average, bare, describe, finish, isZero, parseOptions
+from matplotlib import style
 from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 from tqdm import trange
@@ -13,13 +14,13 @@ from tqdm import trange
 from openmm_dpde import ClassicalEOS, DPDEIntegrator, ReservoirEOS, SoftRepulsionForce, computeProfile, reduced
 
 options = parseOptions(__doc__)
-half, width, runs = (36, 3, 6) if options.quick else (60, 6, 8)
-box, count = np.array([2 * half, width, width]), 3 * 2 * half * width**2
-SPEED, REPULSION, STEP = 5, 25, 0.005
-# The run ends before the release waves from the outer ends meet the shocks.
-times = np.linspace(0, half * 0.07, 15)[1:]
-reach = half / 3
-x = (np.arange(-half, half) + 0.5) / 3
+half, height, depth, runs = (42, 3, 3, 6) if options.quick else (72, 10, 4, 8)
+box, count = np.array([2 * half, height, depth]), 3 * 2 * half * height * depth
+SPEED, REPULSION, STEP = 7, 25, 0.005
+# The run ends before the release waves from the outer ends reach |x| < reach, where it is measured.
+interval, reach = half, half / 4
+times = STEP * interval * np.arange(1, 12)
+x = (np.arange(-half, half) + 0.5) / 4
 
 
 def createContext(seed: int) -> openmm.Context:
@@ -61,7 +62,7 @@ def measure(context: openmm.Context, inner: float, outer: float) -> tuple[float,
     virial = share @ (REPULSION * (1 - r) * separations[:, 0] ** 2 / r)
     energy = share @ (REPULSION * (1 - r) ** 2 / 2) + (velocities[inside] ** 2).sum() / 2
     energy += bare(context.getIntegrator().getInternalEnergies())[inside].sum()
-    volume = 2 * (outer - inner) * width**2
+    volume = 2 * (outer - inner) * height * depth
     return inside.sum() / volume, ((velocities[inside, 0] ** 2).sum() + virial) / volume, energy / inside.sum()
 
 
@@ -73,11 +74,11 @@ def collide(seed: int) -> dict:
     context.setVelocities(velocities)
     fronts, behind = [], []
     for time in times:
-        integrator.step(round(times[0] / STEP))
+        integrator.step(interval)
         profile = computeProfile(context, "x", len(x), limits=(-reach, reach))
         flow = bare(profile.velocity)[:, 0]
         # The flow is 0 behind a front and SPEED ahead of it, so its integral tells where the front is.
-        fronts.append(reach * (1 + np.mean(flow * np.sign(x)) / SPEED))
+        fronts.append(reach * (1 + np.nanmean(flow * np.sign(x)) / SPEED))
         if time > 0.7 * times[-1]:
             behind.append(measure(context, 2, fronts[-1] - 3))  # clear of the impact plane and of the fronts
     temperatures = [t / reduced.temperature(1) for t in (profile.kineticTemperature, profile.internalTemperature)]
@@ -97,7 +98,7 @@ if not options.replot:
     np.savez(options.name, **{key: [result[key] for result in results] for key in results[0]})
 data = np.load(f"{options.name}.npz")
 (density0, pressure0, energy0), (density1, pressure1, energy1) = data["ahead"].T, data["behind"].T
-shockSpeed = SPEED + np.polyfit(times[4:], data["fronts"][:, 4:].T, 1)[0]  # relative to the fluid ahead
+shockSpeed = SPEED + np.polyfit(times[3:], data["fronts"][:, 3:].T, 1)[0]  # relative to the fluid ahead
 jumps = {
     "mass": (density1, density0 * shockSpeed / (shockSpeed - SPEED)),
     "momentum": (pressure1, pressure0 + density0 * shockSpeed * SPEED),
@@ -109,22 +110,24 @@ for name, before, (measured, predicted) in zip(
 ):
     print(f"{name:9} ahead {describe(before, 2)}, behind {describe(measured, 2)}, predicted {describe(predicted, 2)}")
 
-figure = Figure((8.8, 6), layout="constrained")
-picture, *panels = figure.subplots(4, 1, sharex=True, height_ratios=(1.3, 1, 1, 1.4))
+style.use("dark_background")
+figure = Figure((9.6, 5.9), layout="constrained")
+picture, *panels = figure.subplots(4, 1, sharex=True, height_ratios=(2.9, 1, 1, 1.3))
 px, py, pz, heat = data["particles"][0]
-dots = picture.scatter(px[pz < 3], py[pz < 3], 16, heat[pz < 3], cmap="inferno", vmin=0, vmax=4, lw=0)
-picture.set(
-    facecolor="black", xlim=(-reach, reach), ylim=(0, width), yticks=[], title="Two shocks run out from a collision"
-)
-figure.colorbar(dots, cax=picture.inset_axes((1.01, 0, 0.015, 1)), label="internal T")
-curves = zip((*panels, panels[2]), *average(data["profiles"]), ("k", "C2", "C0", "C3"), strict=True)
+dots = picture.scatter(px[pz < 2], py[pz < 2], 26, heat[pz < 2], cmap="inferno", vmin=-0.7, vmax=5.5, lw=0)
+picture.set(xlim=(-reach, reach), ylim=(0, height), title="Two streams collide, and a shock runs into each")
+picture.set_axis_off()
+figure.colorbar(dots, cax=picture.inset_axes((1.01, 0, 0.012, 1)), label="internal temperature").ax.set_ylim(0, 5.5)
+curves = zip((*panels, panels[2]), *average(data["profiles"]), ("w", "#8be0a4", "#5ec4ff", "#ff9d3c"), strict=True)
 for (panel, mean, error, color), label in zip(curves, (None, None, "kinetic", "internal"), strict=True):
     panel.plot(x, mean, color, label=label)
     panel.fill_between(x, mean - error, mean + error, color=color, alpha=0.3, lw=0)
-panels[0].axhline(jumps["mass"][1].mean(), color="gray", ls="--", lw=1, label="Rankine-Hugoniot")
+panels[0].axhline(jumps["mass"][1].mean(), color="#f0587a", ls="--", lw=1, label="Rankine–Hugoniot")
 for panel, name in zip(panels, ("density", "velocity", "temperature"), strict=True):
     panel.set_ylabel(name)
+    panel.spines[["top", "right"]].set_visible(False)
 panels[0].legend(loc="lower center", frameon=False)
-panels[2].legend(loc="lower center", frameon=False, ncols=2)
+panels[2].legend(loc="upper center", frameon=False, ncols=2)
 panels[2].set_xlabel("x")
+figure.align_ylabels(panels)
 finish(options, figure, {f"the jump conserves {name}": isZero(np.subtract(*pair)) for name, pair in jumps.items()})

@@ -1,6 +1,7 @@
 """The decay of a sinusoidal temperature profile in the standard fluid, here and in LAMMPS.
 
 The amplitude falls as exp(-D k^2 t), and the thermal conductivity is D times the heat capacity per volume.
+At kappa = 50 moving particles carry most of the heat, so a second case, kappa = 500, tests pair conduction.
 """
 
 import numpy as np
@@ -28,32 +29,30 @@ def replica(platform: str, code: str, fluid: Fluid, interval: int, seed: int) ->
 
 def main() -> None:
     study = Study(__doc__)
-    fluid, interval = (standardFluid((8, 3, 3)), 15) if study.quick else (standardFluid((16, 5, 5)), 100)
-    seeds = range(1, study.size(10, 5) + 1)
-    results = study.map(replica, [(code, fluid, interval, seed) for code in CODES for seed in seeds])
-    times, wavenumber = STEP * interval * np.arange(SAMPLES + 1), 2 * np.pi / fluid.box[0]
-
+    box, intervals = ((8, 4, 4), {500: 7}) if study.quick else ((16, 6, 6), {50: 75, 500: 30})
+    seeds, wavenumber = range(1, study.size(10, 8) + 1), 2 * np.pi / box[0]
     figure, panel = createFigure(1, 1)
-    diffusivities = []
-    print(f"N = {fluid.count}, wavelength {fluid.box[0]}, {len(seeds)} runs to t = {times[-1]:g}")
-    for code, color in zip(CODES, ("C0", "C1"), strict=True):
-        amplitudes = np.array([results[code, fluid, interval, seed]["amplitudes"] for seed in seeds])
-        # The first tenth is left out: diffusion is not yet steady there.
-        slopes, intercepts = np.polyfit(times[2:], np.log(amplitudes[:, 2:]).T, 1)
-        values = -slopes / wavenumber**2
-        print(
-            f"{code}: diffusivity {average(values):.4f}, conductivity {average(values * HEAT_CAPACITY_PER_VOLUME):.1f}"
-        )
-        diffusivities.append(average(values))
-        panel.errorbar(times, *average(amplitudes), fmt="o", ms=3, lw=1, color=color, label=code)
-        panel.plot(times, np.exp(intercepts.mean() + slopes.mean() * times), color, lw=1)
-    panel.set(xlabel="time", ylabel="amplitude of T", title="Decay of a sine wave, with fits")
-    panel.legend()
-    ours, theirs = diffusivities
-    checks = {
-        "the wave decays": ours.mean > 5 * ours.error,
-        "the diffusivities agree": ours.minus(theirs).agreesWith(0),
-    }
+    checks = {}
+    for kappa, interval in intervals.items():
+        fluid, times = standardFluid(box, kappa=kappa), STEP * interval * np.arange(SAMPLES + 1)
+        results = study.map(replica, [(code, fluid, interval, seed) for code in CODES for seed in seeds])
+        print(f"\nkappa = {kappa}, N = {fluid.count}, wavelength {box[0]}, {len(seeds)} runs to t = {times[-1]:g}")
+        conductivities = []
+        for code, color in zip(CODES, ("C0", "C1"), strict=True):
+            amplitudes = np.array([results[code, fluid, interval, seed]["amplitudes"] for seed in seeds])
+            # The first tenth is left out: diffusion is not yet steady there.
+            slopes, intercepts = np.polyfit(times[2:], np.log(amplitudes[:, 2:]).T, 1)
+            diffusivities = -slopes / wavenumber**2
+            conductivities.append(average(diffusivities * HEAT_CAPACITY_PER_VOLUME))
+            print(f"{code}: diffusivity {average(diffusivities):.3f}, conductivity {conductivities[-1]:.1f}")
+            panel.errorbar(times, *average(amplitudes), fmt="o", ms=3, lw=1, color=color, label=code)
+            panel.plot(times, np.exp(intercepts.mean() + slopes.mean() * times), color, lw=1)
+        panel.annotate(f"κ = {kappa}", (times[-1], amplitudes[:, -1].mean()), (-25, -16), textcoords="offset points")
+        ours, theirs = conductivities
+        checks[f"kappa = {kappa}: the wave decays"] = ours.mean > 5 * ours.error
+        checks[f"kappa = {kappa}: the conductivities agree"] = ours.minus(theirs).agreesWith(0)
+    panel.set(xlabel="time", ylabel="amplitude of T", ylim=0, title="Decay of a sine wave, with fits")
+    panel.legend(panel.containers[:2], CODES)
     study.finish(figure, checks)
 
 

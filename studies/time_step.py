@@ -25,7 +25,7 @@ QUICK_PANELS = {
 
 
 def sample(platform: str, fluid: Fluid, stepSize: float, substeps: int, projection: bool, duration: float) -> dict:
-    start = typicalFrame(platform, fluid, fluid.box[0])
+    start = typicalFrame(platform, fluid, 20)
     context = createContext(platform, fluid, start, stepSize, 2, substeps, projection)
     try:
         return {"temperatures": [getTemperatures(context) for _ in advance(context, duration, 500)]}
