@@ -25,6 +25,19 @@ if(NOT EXISTS ${openmm_library} OR NOT EXISTS ${OPENMM_INCLUDE_DIR}/OpenMM.h)
     message(FATAL_ERROR "There is no ${openmm_library} or no ${OPENMM_INCLUDE_DIR}/OpenMM.h. "
                         "Set OPENMM_DIR to the prefix that OpenMM is installed under.")
 endif()
+if(OPENMM_DIR AND NOT CMAKE_CROSSCOMPILING)
+    # At run time the library is the one that Python's openmm loads, so the headers must be of that release.
+    execute_process(
+        COMMAND ${Python_EXECUTABLE} -c "import ctypes, sys
+get = ctypes.CDLL(sys.argv[1]).OpenMM_Platform_getOpenMMVersion
+get.restype = ctypes.c_char_p
+print(get().decode(), end='')" ${openmm_library}
+        OUTPUT_VARIABLE found ERROR_QUIET) # empty for a library built without its C interface
+    if(found AND NOT found VERSION_EQUAL OPENMM_VERSION)
+        message(FATAL_ERROR "OPENMM_DIR, ${OPENMM_DIR}, holds OpenMM ${found}, but ${Python_EXECUTABLE} imports "
+                            "${OPENMM_VERSION}. Use the Python that belongs to it, with pip's --no-build-isolation.")
+    endif()
+endif()
 message(STATUS "Building for OpenMM ${OPENMM_VERSION} in ${OPENMM_LIBRARY_DIR}")
 
 add_library(OpenMM::OpenMM SHARED IMPORTED)

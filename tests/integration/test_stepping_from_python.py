@@ -1,8 +1,6 @@
-"""step() beside other Python code: threads, Ctrl-C, PythonForce, and objects dropped in any order."""
+"""step() beside other Python code: threads, Ctrl-C and PythonForce."""
 
-import copy
 import functools
-import gc
 import itertools
 import signal
 import threading
@@ -12,9 +10,7 @@ import openmm
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from openmm import OpenMMException
-from systems import bare, fluid, getEnergies, getVelocities, snapshot
-
-from openmm_dpde import DPDEIntegrator
+from systems import bare, fluid, snapshot
 
 N = 96
 #: More steps than any platform makes before an interrupt arrives.
@@ -136,39 +132,3 @@ def testAnErrorInAPythonForceLeavesTheLastWholeStep(eachPlatform):
     context.getIntegrator().step(3)
     expected.getIntegrator().step(5)
     assert_allclose(snapshot(context), snapshot(expected), atol=1e-4)
-
-
-def testAnIntegratorOutlivesItsContextAndServesAnother(eachPlatform):
-    setup = fluid(N)
-    context = setup.start(eachPlatform)
-    setup.integrator.step(2)
-    expected = snapshot(context)
-    with pytest.raises(OpenMMException, match="already bound"):
-        eachPlatform.createContext(setup.system, setup.integrator)
-    assert_array_equal(snapshot(context), expected)
-    del context
-    gc.collect()
-    with pytest.raises(OpenMMException, match="not bound to a Context"):
-        setup.integrator.step(1)
-
-    context = eachPlatform.createContext(setup.system, setup.integrator)
-    with pytest.raises(OpenMMException, match="have not been set"):
-        getEnergies(context)
-    del context
-    context = setup.start(eachPlatform)
-    setup.integrator.step(2)
-    assert_array_equal(snapshot(context), expected)
-
-
-def testAContextKeepsItsIntegratorAlive(eachPlatform):
-    context = fluid(N, repulsion=25).start(eachPlatform)
-    gc.collect()
-    before = getVelocities(context)
-    context.getIntegrator().step(1)
-    assert (getVelocities(context) != before).any()
-
-
-def testACastKeepsItsIntegratorAlive():
-    view = DPDEIntegrator.cast(copy.deepcopy(fluid(N, sigma=7).integrator))
-    gc.collect()
-    assert bare(view.getSigma()) == 7

@@ -1,0 +1,55 @@
+"""Work that threads share, large enough that each gets some. .ci/tsan runs this under ThreadSanitizer."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from systems import blended, fluid, getPositions, snapshot
+
+N = 6000
+
+
+def addMixture(setup):
+    for particle in range(0, N, 3):
+        setup.integrator.setParticleType(particle, 1)
+    setup.integrator.setTypeEOS(1, blended())
+    setup.integrator.addTypePair(0, 1, 2, 100, 0.8, 1)
+
+
+def addConstraints(setup):
+    for particle in range(0, N // 2, 2):
+        setup.system.addConstraint(particle, particle + 1, 0.2)
+        setup.positions[particle + 1] = setup.positions[particle] + [0.2, 0, 0]
+
+
+FEATURES = {
+    "plain": lambda setup: None,
+    "mixture": addMixture,
+    "constraints": addConstraints,
+    "projection": lambda setup: setup.integrator.setUseEnergyProjection(True),
+    "substeps": lambda setup: setup.integrator.setNumSubsteps(2),
+    "open": lambda setup: setup.integrator.setUsesPeriodicBoundaryConditions(False),
+}
+
+
+def run(platform, threads, feature="plain", repulsion=None):
+    setup = fluid(N, repulsion=repulsion, stepSize=0.002)
+    FEATURES[feature](setup)
+    context = setup.start(platform, threads=threads)
+    setup.integrator.step(3)
+    context.setPositions(np.roll(getPositions(context), 1, axis=1))
+    setup.integrator.step(1)
+    return snapshot(context)
+
+
+@pytest.mark.parametrize("repulsion", [None, 25])
+@pytest.mark.parametrize("feature", FEATURES)
+def testThreeThreadsGiveTheResultOfOne(fastest, feature, repulsion):
+    assert_allclose(run(fastest, 3, feature, repulsion), run(fastest, 1, feature, repulsion), atol=1e-4)
+
+
+def testThreadedContextsAreMadeAndRunSideBySide(fastest):
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(run, [fastest] * 2, [2, 3])
+    assert_array_equal(first, second)
