@@ -1,4 +1,4 @@
-"""Runs the Python blocks of README.md and docs/, and the examples in the package's docstrings."""
+"""Runs the Python blocks of README.md and docs/ and the examples in docstrings, and follows the manual's links."""
 
 import ast
 import doctest
@@ -30,10 +30,10 @@ def scriptOf(page):
     return script
 
 
-PAGES = [page for page in [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/**/*.md"))] if scriptOf(page)]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if scriptOf(page)], ids=lambda page: page.name)
 def testPageRuns(page, tmp_path):
     script = tmp_path / f"{page.stem}_page.py"
     script.write_text(scriptOf(page), encoding="utf-8")
@@ -47,6 +47,25 @@ def testBlocksKeepTheirLineNumbers(tmp_path):
     page = tmp_path / "page.md"
     page.write_text("Text\n```python\na = 1\n```\n```text\nno\n```\n- item\n  ```python\n  if a:\n      b = 2\n  ```\n")
     assert scriptOf(page).split("\n") == ["", "", "a = 1", *[""] * 6, "if a:", "    b = 2", ""]
+
+
+def proseOf(page):
+    return re.sub(r"(?ms)^ *```.*?^ *```", "", page.read_text(encoding="utf-8"))
+
+
+def anchorsOf(page):
+    headings = re.findall(r"(?m)^#+ (.*)", proseOf(page))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def testLinksLeadSomewhere(page):
+    broken = []
+    for name, anchor in re.findall(r"\]\(([^):#\s]*)(?:#([^)]*))?\)", proseOf(page)):
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchor not in anchorsOf(target)):
+            broken.append((name, anchor))
+    assert not broken
 
 
 def findDocstrings():
