@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 from openmm import OpenMMException, XmlSerializer, unit
 from systems import KB, bare, classical, createIntegrator, fluid, getEnergies, getVelocities, snapshot
 
-from openmm_dpde import DPDEIntegrator, ReservoirEOS, TabulatedEOS
+from openmm_dpde import DPDEIntegrator, ReservoirEOS, SoftRepulsionForce, TabulatedEOS
 
 N = 96
 NAN, INF = float("nan"), float("inf")
@@ -171,6 +171,36 @@ def testCoordinatesThatAreNotFiniteStopTheRunUntilMended(eachPlatform, repulsion
     context.setVelocities(velocities)
     setup.integrator.step(1)
     assert np.isfinite(snapshot(context)).all()
+
+
+@pytest.mark.parametrize("periodic", [True, False])
+@pytest.mark.parametrize("energy", ["sqrt(1 - x^2 - 100)", "-1e4*x^4"], ids=["undefined", "runaway"])
+def testCoordinatesThatBecomeNaNStopTheRun(eachPlatform, energy, periodic):
+    """The runaway particles pass through every order of magnitude on their way, which no pair search may mind."""
+    setup, force = fluid(N, repulsion=25, periodic=periodic), openmm.CustomExternalForce(energy)
+    SoftRepulsionForce.cast(setup.system.getForce(0)).setUsesPeriodicBoundaryConditions(periodic)
+    for particle in range(0, N, 10):
+        force.addParticle(particle)
+    setup.system.addForce(force)
+    context = setup.start(eachPlatform)
+    with pytest.raises(OpenMMException, match="NaN"):
+        setup.integrator.step(100)
+    assert np.isfinite(getEnergies(context)).all() and getEnergies(context).min() > 0
+
+
+@pytest.mark.parametrize("periodic", [True, False])
+@pytest.mark.parametrize("distance", [1e6, 1e12, 1e30])
+def testAStrayParticleLeavesTheOthersTheirPairs(host, distance, periodic):
+    def countPairs(stray):
+        setup = fluid(N, periodic=periodic, stepSize=1e-9)
+        setup.integrator.setParticleType(0, 1)
+        setup.integrator.addTypePair(0, 1, 0, 0, 1)
+        setup.positions[0] = stray
+        _context = setup.start(host)
+        setup.integrator.step(1)
+        return setup.integrator.getStatistics().conduction.attempted
+
+    assert countPairs([distance, -distance, distance]) == countPairs([0, 0, 0]) > N
 
 
 def testThePlainSchemeNamesParticleAndStepAndLeavesAReadableState(eachPlatform):
