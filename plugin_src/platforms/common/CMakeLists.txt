@@ -1,8 +1,9 @@
 # The code that OpenCL and CUDA share. It is compiled once and linked into both plugins.
 
 include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
-dpde_embed(step kernels/Shared.inc kernels/Prelude.inc ../../physics/Random.inc ../../physics/Entropy.inc
-           ../../physics/PairStep.inc kernels/Verlet.inc kernels/Cells.inc kernels/Pairs.inc kernels/Energies.inc)
+dpde_embed(step kernels/Shared.inc kernels/Prelude.inc kernels/Math.inc
+           ../../physics/Random.inc ../../physics/Entropy.inc ../../physics/PairStep.inc
+           kernels/Verlet.inc kernels/Cells.inc kernels/Pairs.inc kernels/Energies.inc)
 dpde_embed(sweep kernels/Sweep.inc)
 dpde_embed(repulsion kernels/Repulsion.inc)
 configure_file(KernelSources.cpp.in KernelSources.cpp @ONLY)

@@ -82,7 +82,7 @@ void DeviceSweep::enqueue(std::uint32_t newSeed, std::uint64_t newSweepNumber) {
     runPhases(0);
     scatterBeads
         .with(beads.size, beads.firstMember, beads.members, beads.massShares, beads.slotOfParticle, places, velocities,
-              energies, device.getVelm(), beads.energies)
+              energies, device.getVelm(), beads.energies, status)
         .launch(beads.size);
 }
 
@@ -124,7 +124,7 @@ void DeviceSweep::gather() {
     gatherBeads
         .with(beads.size, beads.firstMember, beads.members, beads.massShares, beads.slotOfParticle, beads.holders,
               beads.classes, beads.inverseMasses, beads.energies, device.getVelm(), beadCells, beadOffsets,
-              bucketRanges, arrivals, places, cells, offsets, velocities, energies)
+              bucketRanges, arrivals, places, cells, offsets, velocities, energies, status)
         .launch(beads.size);
 }
 

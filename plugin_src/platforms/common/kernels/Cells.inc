@@ -6,7 +6,9 @@ DPDE_FUNCTION int bucketOf(int4 cell, int4 strides) {
     int parity = (cell.x & 1) + 2 * (cell.y & 1) + 4 * (cell.z & 1);
     Word hash = (Word)(cell.x >> 1) * (Word)strides.x + (Word)(cell.y >> 1) * (Word)strides.y +
                 (Word)(cell.z >> 1) * (Word)strides.z;
-    return parity * strides.w + (int)(hash % (Word)strides.w);
+    if (hash >= (Word)strides.w) // seldom, unless the cells are hashed, and a division is slow
+        hash %= (Word)strides.w;
+    return parity * strides.w + (int)hash;
 }
 
 // The whole number of cells below a coordinate. Without periodic boundaries, the outermost cells have no end.
@@ -32,8 +34,8 @@ DPDE_FUNCTION bool isFiniteVector(mixed4 v) { return isfinite(v.x + v.y + v.z); 
 
 // The members of the beads, and the share that each has in its bead's mass.
 #define MEMBER_PARAMETERS                                                                                              \
-    GLOBAL const int *RESTRICT firstMember, GLOBAL const int *RESTRICT members,                                        \
-        GLOBAL const mixed *RESTRICT massShares, GLOBAL const int *RESTRICT slotOfParticle
+    GLOBAL const int *firstMember, GLOBAL const int *members, GLOBAL const mixed *massShares,                          \
+        GLOBAL const int *slotOfParticle
 
 // That of the centre of mass, and zero for a wall.
 DPDE_FUNCTION mixed4 velocityOf(int bead, MEMBER_PARAMETERS, GLOBAL const mixed4* velm) {
@@ -47,7 +49,7 @@ DPDE_FUNCTION mixed4 velocityOf(int bead, MEMBER_PARAMETERS, GLOBAL const mixed4
 }
 
 // Finds each bead's cell and its offset from the cell's corner, which keeps its digits however far out the cell is.
-// A bead that is not finite is reported, and gets bucket -1 to keep it out of the sweep.
+// A bead that is not finite is reported. All buckets then stay empty, in every sweep until the host has noticed.
 KERNEL void binBeads(int numBeads, MEMBER_PARAMETERS, GLOBAL const int* RESTRICT holders, GLOBAL const real4* posq,
                      GLOBAL const real4* correction, GLOBAL const mixed4* RESTRICT velm, int unwrap,
                      GLOBAL const mixed4* RESTRICT unwrapShifts, int numDimensions, int4 counts, int4 strides,
@@ -66,7 +68,6 @@ KERNEL void binBeads(int numBeads, MEMBER_PARAMETERS, GLOBAL const int* RESTRICT
         if (!placed || !isFiniteVector(velocityOf(bead, firstMember, members, massShares, slotOfParticle, velm))) {
             if (!status[FrozenWord])
                 keepLowest(&status[FaultWord], 2 * holders[bead] + (placed ? 1 : 0));
-            beadCells[bead] = make_int4(0, 0, 0, -1);
             continue;
         }
         if (numDimensions == 2)
@@ -87,7 +88,7 @@ KERNEL void binBeads(int numBeads, MEMBER_PARAMETERS, GLOBAL const int* RESTRICT
 KERNEL void reservePlaces(int numBuckets, GLOBAL int* RESTRICT bucketSizes, GLOBAL int2* RESTRICT bucketRanges,
                           GLOBAL int* RESTRICT status) {
     FOR_EACH(bucket, numBuckets) {
-        int size = bucketSizes[bucket];
+        int size = status[FaultWord] == NoParticle ? bucketSizes[bucket] : 0;
         int begin = size > 0 ? fetchAndAdd(&status[PlacedWord], size) : 0;
         bucketRanges[bucket] = make_int2(begin, begin + size);
         bucketSizes[bucket] = 0;
@@ -97,15 +98,14 @@ KERNEL void reservePlaces(int numBuckets, GLOBAL int* RESTRICT bucketSizes, GLOB
 KERNEL void listArrivals(int numBeads, GLOBAL const int4* RESTRICT beadCells, GLOBAL const int* RESTRICT tickets,
                          GLOBAL const int2* RESTRICT bucketRanges, GLOBAL int* RESTRICT arrivals,
                          GLOBAL int* RESTRICT status) {
+    bool faulty = status[FaultWord] != NoParticle;
     if (GLOBAL_ID == 0) {
         status[PlacedWord] = 0;
-        status[FrozenWord] = status[FaultWord] != NoParticle;
+        status[FrozenWord] = faulty;
     }
-    FOR_EACH(bead, numBeads) {
-        int bucket = beadCells[bead].w;
-        if (bucket >= 0)
-            arrivals[bucketRanges[bucket].x + tickets[bead]] = bead;
-    }
+    if (faulty)
+        return;
+    FOR_EACH(bead, numBeads) { arrivals[bucketRanges[beadCells[bead].w].x + tickets[bead]] = bead; }
 }
 
 // Copies each bead to its place, in ascending order within its bucket. The fourth components of `cells`, `offsets` and
@@ -116,13 +116,12 @@ KERNEL void gatherBeads(int numBeads, MEMBER_PARAMETERS, GLOBAL const int* RESTR
                         GLOBAL const int4* RESTRICT beadCells, GLOBAL const real4* RESTRICT beadOffsets,
                         GLOBAL const int2* RESTRICT bucketRanges, GLOBAL const int* RESTRICT arrivals,
                         GLOBAL int* RESTRICT places, GLOBAL int4* RESTRICT cells, GLOBAL real4* RESTRICT offsets,
-                        GLOBAL mixed4* RESTRICT velocities, GLOBAL mixed* RESTRICT energies) {
+                        GLOBAL mixed4* RESTRICT velocities, GLOBAL mixed* RESTRICT energies,
+                        GLOBAL const int* RESTRICT status) {
+    if (status[FrozenWord])
+        return;
     FOR_EACH(bead, numBeads) {
         int4 cell = beadCells[bead];
-        if (cell.w < 0) {
-            places[bead] = -1;
-            continue;
-        }
         int2 range = bucketRanges[cell.w];
         int place = range.x;
         for (int k = range.x; k < range.y; k++)
@@ -143,11 +142,12 @@ KERNEL void gatherBeads(int numBeads, MEMBER_PARAMETERS, GLOBAL const int* RESTR
 // All members of a bead get the same change of velocity, which keeps their constraints.
 KERNEL void scatterBeads(int numBeads, MEMBER_PARAMETERS, GLOBAL const int* RESTRICT places,
                          GLOBAL const mixed4* RESTRICT velocities, GLOBAL const mixed* RESTRICT energies,
-                         GLOBAL mixed4* RESTRICT velm, GLOBAL mixed* RESTRICT beadEnergies) {
+                         GLOBAL mixed4* RESTRICT velm, GLOBAL mixed* RESTRICT beadEnergies,
+                         GLOBAL const int* RESTRICT status) {
+    if (status[FrozenWord])
+        return;
     FOR_EACH(bead, numBeads) {
         int place = places[bead];
-        if (place < 0)
-            continue;
         beadEnergies[bead] = energies[place];
         mixed4 after = velocities[place];
         if (after.w == 0.0f)

@@ -19,12 +19,14 @@ typedef struct {
 #define keepLowest(address, value) atomic_min(address, value)
 #define mulHigh(a, b) mul_hi((Word)(a), (Word)(b))
 #define floatBitsOf(x) as_int((float)(x))
+#define fromFloatBits(word) as_float((Word)(word))
 #else
 #define DPDE_FUNCTION __device__ __forceinline__
 #define fetchAndAdd(address, value) atomicAdd(address, value)
 #define keepLowest(address, value) atomicMin(address, value)
 #define mulHigh(a, b) __umulhi(a, b)
 #define floatBitsOf(x) __float_as_int((float)(x))
+#define fromFloatBits(word) __uint_as_float(word)
 #endif
 
 // OpenMM limits the size of a launch, so each work item takes every GLOBAL_SIZE-th task.
@@ -41,20 +43,6 @@ DPDE_FUNCTION Flag isPositive(Wide x) { return x > 0.0f; }
 
 DPDE_FUNCTION Real reciprocal(Real x) { return 1.0f / x; }
 DPDE_FUNCTION Real realSqrt(Real x) { return sqrt(x); }
-DPDE_FUNCTION Real realLog1p(Real x) { return log1p(x); }
-DPDE_FUNCTION Real realExp(Real x) { return exp(x); }
-DPDE_FUNCTION Real realExpm1(Real x) { return expm1(x); }
-DPDE_FUNCTION Real cosOfTurns(Real turns) { return cospi(2.0f * turns); }
-DPDE_FUNCTION Real sinOfTurns(Real turns) { return sinpi(2.0f * turns); }
-
-DPDE_FUNCTION Real realLog(Real x) {
-#if !defined(__OPENCL_VERSION__) && !defined(USE_DOUBLE_PRECISION)
-    // OpenMM compiles CUDA with fast math, whose logarithm has no relative accuracy near 1.
-    if (x > 0.5f)
-        return log1p(x - 1.0f);
-#endif
-    return log(x);
-}
 
 DPDE_FUNCTION Word toWord(Index i) { return (Word)i; }
 DPDE_FUNCTION Word splatWord(unsigned int word) { return word; }
