@@ -113,6 +113,18 @@ def cpu(request):
     yield from _provide(request.param)
 
 
+@pytest.fixture(params=_ONE_EACH[:2], ids=str)
+def host(request):
+    """Reference and CPU, for runs too long for an emulated device."""
+    yield from _provide(request.param)
+
+
+@pytest.fixture(params=[Target("CPU")], ids=str)
+def fastest(request):
+    """CPU in its best variant, for runs too long for Reference."""
+    yield from _provide(request.param)
+
+
 @pytest.fixture
 def reference():
     return Target("Reference")

@@ -214,8 +214,8 @@ class Result:
     counts: np.ndarray = field(default_factory=lambda: np.zeros((2, 3), int))
     #: (how many spreads from its threshold, decision) for each decision that round-off could turn
     closeCalls: list = field(default_factory=list)
-    #: the holders whose energy a proposal would have made negative
-    exhausted: set = field(default_factory=set)
+    #: for each proposal that would have made an energy negative, the one or two holders of those
+    exhausted: list = field(default_factory=list)
 
 
 def _spread(copies):
@@ -383,6 +383,8 @@ class _Sweep:
             logRatio = self.rounded(np.stack(terms, axis=1)).sum(axis=1)
             accepted = self.decide(f"{name} accepted", batch, logRatio - np.log(uniform), positive)
         self.result.counts[move] += attempted.sum(), (attempted & ~accepted).sum(), (attempted & ~positive).sum()
-        self.result.exhausted.update(self.model.holders[beads[attempted & (headroom[0] <= 0)]].tolist())
+        negative = attempted & (headroom[0] <= 0)
+        for pair in np.flatnonzero(negative.any(axis=0)):
+            self.result.exhausted.append(self.model.holders[beads[negative[:, pair], pair]].tolist())
         self.e[:, beads] = self.rounded(np.where(accepted, newE, e), self.roundOff.state)
         return accepted

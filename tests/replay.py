@@ -45,6 +45,7 @@ class Case:
     repulsion: float | None = None
     substeps: int = 1
     metropolis: bool = True
+    projection: bool = False
     temperature: float = 1
     seed: int = 1
 
@@ -84,6 +85,7 @@ class Case:
         integrator.setPerpendicularWeightExponent(self.perpendicularExponent)
         integrator.setNumSubsteps(self.substeps)
         integrator.setUseMetropolis(self.metropolis)
+        integrator.setUseEnergyProjection(self.projection)
         for i in np.flatnonzero(self.types):
             integrator.setParticleType(i, self.types[i])
         for type, eos in self.typeEOS.items():
@@ -156,6 +158,15 @@ class Case:
             v = v + h / 2 * acceleration(x)
         return x, v
 
+    def mechanicalEnergy(self, x, v, masses):
+        """Of the centres of the beads."""
+        moves = np.isfinite(masses)
+        energy = (masses[moves] @ (v**2 * self.plane + self.trap * x**2)[moves]).sum() / 2
+        if self.repulsion:
+            r = oracle.findPairs(x, self.box, self.cutoff)[2]
+            energy += self.repulsion * self.cutoff / 2 * ((1 - r / self.cutoff) ** 2).sum()
+        return energy
+
     def roundOff(self, platform, positions):
         formula = DOUBLE if platform.precision == "double" else SINGLE
         state = SINGLE if platform.precision == "single" else DOUBLE
@@ -204,11 +215,20 @@ def checkPairs(case, platform, context):
     return pairs
 
 
+def _project(result, model, missing, uncertainty):
+    """Share the energy that the Verlet steps lost among the internal energies, in proportion to each."""
+    finite = np.array([not isinstance(model.eosOfType[type], oracle.Reservoir) for type in model.types])
+    shares = result.energies * finite / result.energies[finite].sum()
+    result.energies += missing * shares
+    result.energyTolerance += uncertainty * shares
+
+
 def replayStep(case, platform, context, step=None):
     """Take one step, check all of it against the oracle, and return the oracle's result."""
     integrator, model = context.getIntegrator(), case.model()
     run = integrator._cpp.run
-    x, v = case.verlet(case.centres(getPositions(context)), case.centres(getVelocities(context)), model.masses)
+    start = case.centres(getPositions(context)), case.centres(getVelocities(context))
+    x, v = case.verlet(*start, model.masses)
     energies, counts, sweepNumber = getEnergies(context)[case.holders], countsOf(integrator), run.sweepNumber
 
     (step or integrator.step)(1)
@@ -223,6 +243,9 @@ def replayStep(case, platform, context, step=None):
 
     def replay(overruled=()):
         result = oracle.sweep(model, positions, v, energies, pairs, run.seed, sweepNumber, roundOff, overruled)
+        if case.projection:
+            before, after = (case.mechanicalEnergy(*state, model.masses) for state in (start, (x, v)))
+            _project(result, model, before - after, oracle.SPREADS * roundOff.formula * (before + abs(energies).sum()))
         wrong = ~(np.linalg.norm(velocities - result.velocities, axis=1) <= result.velocityTolerance)
         wrong |= ~(abs(newEnergies[case.holders] - result.energies) <= result.energyTolerance)
         return result, wrong.sum() + abs(counts - result.counts).sum()

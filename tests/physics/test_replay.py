@@ -1,52 +1,17 @@
 """Whole steps of every feature, and of random mixes of them, replayed through the oracle."""
 
-import dataclasses
 import re
 
 import numpy as np
 import openmm
 import pytest
-from replay import Case, replayStep
+from cases import COLD, HOT, MIXTURE, TABLE, N, scatter, withMolecules
+from replay import replayStep
 from systems import KB, bare, blended, classical, einstein, getEnergies, getVelocities
 
-from openmm_dpde import ReservoirEOS, TabulatedEOS
+from openmm_dpde import ReservoirEOS
 
-N = 192
 TRICLINIC = np.array([[4.2, 0, 0], [2.0, 4, 0], [-1.9, 1.8, 3.8]])
-# It starts above 0 K and below zero energy, has a latent heat, and ends within the range that a run visits.
-TABLE = TabulatedEOS(np.array([0.4, 0.8, 1, 1.05, 1.3, 1.6]) / KB, [-3, -2, -1, 1, 2, 4])
-HOT, COLD = ReservoirEOS(2 / KB), ReservoirEOS(0.5 / KB)
-
-
-def scatter(box=4, dimensions=3, count=N, seed=1, **features):
-    """Particles at random in a box. In two dimensions they differ in z, which must not matter."""
-    vectors = box if np.ndim(box) == 2 else np.eye(3) * box
-    positions = np.random.default_rng(seed).random((count, 3)) @ vectors
-    return Case(positions, vectors, dimensions=dimensions, seed=seed, **features)
-
-
-def withMolecules(case, sites=False):
-    """Of each six particles three form a bead, in no particular order, and one may be a virtual site."""
-    random = np.random.default_rng(case.seed)
-    positions, masses, molecules = case.positions.copy(), case.masses.copy(), []
-    for first in range(0, len(positions) - 5, 6):
-        chain = (first + random.permutation([0, 2, 3])).tolist()
-        positions[chain[0]] = positions[chain[1]] + [0.5, 0, 0]
-        positions[chain[2]] = positions[chain[1]] + [-0.1, 0.6, 0]
-        masses[chain] = random.choice([4, 4, 9], 3)
-        molecules.append(chain)
-    virtualSites = {min(chain) + 1: chain[:2] for chain in molecules if sites}
-    # Substeps keep each turn of a molecule small enough for the constraint solvers.
-    changes = {"masses": masses, "molecules": molecules, "virtualSites": virtualSites, "substeps": case.substeps + 4}
-    return dataclasses.replace(case, positions=positions, **changes)
-
-
-MIXTURE = {
-    "types": [0, 7, 1000, -3, 7],
-    "masses": [1, 2.5, 0.4],
-    "typeEOS": {7: classical(2), 1000: TABLE, -3: einstein(3, 2)},
-    "typePairs": {(7, 0): (1, 9, 1.3, 0), (7, 7): (0, 2, 0.7, 2), (0, 1000): (4, 0, 1, 1), (-3, 7): (0, 0, 1, 0)},
-}
 
 # Each of these must meet rejections of both moves.
 CASES = {
@@ -69,6 +34,7 @@ CASES = {
     "beads": withMolecules(scatter(3.5, types=[0, 1, 1, 0, 0], typeEOS={1: classical(2)}, trap=0.3)),
     "virtual sites": withMolecules(scatter(3.2, perpendicularSigma=2), sites=True),
     "substeps": scatter(repulsion=10, substeps=5, stepSize=0.2, masses=[1, 2]),
+    "projection": scatter(eos=classical(1), repulsion=5, projection=True, types=[0, 0, 0, 1], typeEOS={1: HOT}),
 }
 
 GENTLE_CASES = {
@@ -124,7 +90,10 @@ def test_plain_scheme_names_the_particle_that_the_oracle_exhausts(platform):
         messages.append(str(error.value))
 
     exhausted = replayStep(case, platform, context, step).exhausted
-    assert int(re.search(r"particle (\d+)", messages[0])[1]) == min(exhausted)
+    # It names the lowest. Of two that one move exhausts together it notes either.
+    named = int(re.search(r"particle (\d+)", messages[0])[1])
+    assert any(named in holders for holders in exhausted)
+    assert named <= min(map(max, exhausted))
 
 
 def randomCase(seed):
@@ -167,6 +136,7 @@ def randomCase(seed):
     )
     if pick(False, False, True):
         case.box = None
+    case.projection = seed % 4 == 0 and case.eos != HOT
     return withMolecules(case, sites=pick(False, True)) if pick(False, False, True) else case
 
 
