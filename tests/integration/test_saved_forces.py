@@ -83,6 +83,9 @@ def changeBox(bench):
 
 
 def minimize(bench):
+    platform = bench.context.getPlatform()
+    if platform.getName() == "OpenCL" and "Portable" in platform.getPropertyValue(bench.context, "OpenCLPlatformName"):
+        pytest.skip("OpenMM's own minimizer crashes on PoCL")
     openmm.LocalEnergyMinimizer.minimize(bench.context, maxIterations=3)
 
 
