@@ -12,8 +12,8 @@ namespace dpde {
 namespace {
 
 /** It has no sizes, parameters or features in it, so a driver's cache serves every simulation. */
-std::string programSource() {
-    std::string source = sources::step;
+std::string programSource(const ComputeContext& device) {
+    std::string source = text(device.getIsCPU() ? "#define DEVICE_IS_PROCESSOR\n" : "", sources::step);
     for (const auto& [name, general] : {std::pair{"plainSweep", "0"}, std::pair{"generalSweep", "1"}})
         source += text("#define SWEEP_KERNEL ", name, "\n#define IS_GENERAL ", general, "\n", sources::sweep,
                        "#undef SWEEP_KERNEL\n#undef IS_GENERAL\n");
@@ -28,7 +28,7 @@ void DeviceStepKernel::initialize(const System& /*system*/, const Beads& systemB
     device.initializeContexts();
     const ContextSelector selector(device);
     hasConstraints = !systemBeads.constraints.empty();
-    const ComputeProgram program = device.compileProgram(programSource());
+    const ComputeProgram program = device.compileProgram(programSource(device));
     driftKernel = DeviceKernel(program, "kickAndDrift", log);
     kickKernel = DeviceKernel(program, "kick", log);
     sumKernel = DeviceKernel(program, "sumEnergies", log);

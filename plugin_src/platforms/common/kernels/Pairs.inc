@@ -8,6 +8,7 @@ typedef struct {
     int4 counts, strides;
     real4 edgeA, edgeB, edgeC;
     real cutoffSquared;
+    bool isNarrow;
     GLOBAL const int2* bucketRanges;
     GLOBAL const int4* cells;
     GLOBAL const real4* offsets;
@@ -50,21 +51,29 @@ DPDE_FUNCTION real4 moved(real4 point, real factor, real4 edge) {
 }
 
 // Along an axis of one or two cells, the cells do not tell which image is the nearest.
+DPDE_FUNCTION bool hasNarrowAxis(int4 counts) {
+    return counts.x > 0 && (counts.x <= 2 || counts.y <= 2 || (counts.z <= 2 && counts.w == 3));
+}
+
 DPDE_FUNCTION real4 nearestImage(const Grid* grid, real4 delta) {
     int4 counts = grid->counts;
-    if (counts.x == 0 || (counts.x > 2 && counts.y > 2 && (counts.z > 2 || counts.w == 2)))
-        return delta;
     delta = moved(delta, -counts.z * rint(delta.z / (counts.z * grid->edgeC.z)), grid->edgeC);
     delta = moved(delta, -counts.y * rint(delta.y / (counts.y * grid->edgeB.y)), grid->edgeB);
     return moved(delta, -counts.x * rint(delta.x / (counts.x * grid->edgeA.x)), grid->edgeA);
 }
 
+DPDE_FUNCTION bool isSameCell(int4 one, int4 two) { return ((one.x ^ two.x) | (one.y ^ two.y) | (one.z ^ two.z)) == 0; }
+
 // A walk through the pairs of a task. `first` and `second` are places in the sorted arrays.
 typedef struct {
-    int first, firstEnd, second, secondEnd;
-    int4 neighbour;
-    real4 origin; // the first bead, seen from the corner of the neighbouring cell
-    real4 delta;  // from the second bead to the first
+    int first, firstEnd, second;
+    int4 cell, neighbour;
+    int2 candidates; // the places of the neighbour's bucket
+    int unseen;      // the first of them that is not in `hits`
+    Word hits;       // bit k is set if place unseen - 1 - k is within the cutoff, and still to be taken
+    real4 shift;     // from the corner of the neighbour to that of the cell
+    real4 origin;    // the first bead, seen from the corner of the neighbour
+    real4 delta;     // from the second bead to the first
 } Walk;
 
 DPDE_FUNCTION Walk startWalk(const Grid* grid, const Phase* phase, int task) {
@@ -72,37 +81,57 @@ DPDE_FUNCTION Walk startWalk(const Grid* grid, const Phase* phase, int task) {
     Walk walk;
     walk.first = range.x - 1;
     walk.firstEnd = range.y;
-    walk.second = walk.secondEnd = 0;
-    walk.neighbour = make_int4(0, 0, 0, 0);
+    walk.second = walk.unseen = 0;
+    walk.cell = walk.neighbour = make_int4(NoParticle, 0, 0, 0);
+    walk.candidates = make_int2(0, 0);
+    walk.hits = 0;
     walk.origin = walk.delta = make_real4(0.0f, 0.0f, 0.0f, 0.0f);
+    walk.shift = moved(walk.origin, (real)-phase->x, grid->edgeA);
+    walk.shift = moved(moved(walk.shift, (real)-phase->y, grid->edgeB), (real)-phase->z, grid->edgeC);
     return walk;
 }
 
-// Moves on to the next pair within the cutoff. The search has a loop of its own so that work items that run in
-// lockstep reach the costly pair step together.
-DPDE_FUNCTION bool findNextPair(const Grid* grid, const Phase* phase, Walk* walk) {
-    while (true) {
-        while (++walk->second < walk->secondEnd) {
-            real4 delta = nearestImage(grid, moved(walk->origin, -1.0f, grid->offsets[walk->second]));
-            if (!(delta.x * delta.x + delta.y * delta.y + delta.z * delta.z < grid->cutoffSquared))
-                continue;
-            int4 cell = grid->cells[walk->second]; // a bucket may hold other cells too
-            if (cell.x == walk->neighbour.x && cell.y == walk->neighbour.y && cell.z == walk->neighbour.z) {
-                walk->delta = delta;
-                return true;
-            }
-        }
-        if (++walk->first >= walk->firstEnd)
-            return false;
-        int4 cell = grid->cells[walk->first];
+DPDE_FUNCTION real4 separation(const Grid* grid, const Walk* walk, int second) {
+    real4 delta = moved(walk->origin, -1.0f, grid->offsets[second]);
+    return grid->isNarrow ? nearestImage(grid, delta) : delta;
+}
+
+// Moves on to the next first bead, if there is one.
+DPDE_FUNCTION bool takeNextFirst(const Grid* grid, const Phase* phase, Walk* walk) {
+    if (++walk->first >= walk->firstEnd)
+        return false;
+    int4 cell = grid->cells[walk->first];
+    if (!isSameCell(cell, walk->cell)) {
+        walk->cell = cell;
         walk->neighbour = make_int4(neighbourAlong(cell.x, phase->x, grid->counts.x),
                                     neighbourAlong(cell.y, phase->y, grid->counts.y),
                                     neighbourAlong(cell.z, phase->z, grid->counts.z), 0);
-        int2 range = grid->bucketRanges[bucketOf(walk->neighbour, grid->strides)];
-        walk->second = phase->withinCells ? walk->first : range.x - 1;
-        walk->secondEnd = range.y;
-        walk->origin = moved(grid->offsets[walk->first], (real)-phase->x, grid->edgeA);
-        walk->origin = moved(moved(walk->origin, (real)-phase->y, grid->edgeB), (real)-phase->z, grid->edgeC);
+        walk->candidates = grid->bucketRanges[bucketOf(walk->neighbour, grid->strides)];
+    }
+    walk->unseen = phase->withinCells ? walk->first + 1 : walk->candidates.x;
+    walk->origin = moved(grid->offsets[walk->first], 1.0f, walk->shift);
+    return true;
+}
+
+// Moves on to the next pair within the cutoff. The search has a loop of its own so that work items that run in
+// lockstep reach the costly pair step together. It tests up to 32 candidates at a time, with no branch on the result.
+DPDE_FUNCTION bool findNextPair(const Grid* grid, const Phase* phase, Walk* walk) {
+    while (true) {
+        while (walk->hits == 0) {
+            if (walk->unseen >= walk->candidates.y && !takeNextFirst(grid, phase, walk))
+                return false;
+            for (int end = min(walk->unseen + 32, walk->candidates.y); walk->unseen < end; walk->unseen++) {
+                real4 d = separation(grid, walk, walk->unseen);
+                walk->hits = 2 * walk->hits + (d.x * d.x + d.y * d.y + d.z * d.z < grid->cutoffSquared ? 1 : 0);
+            }
+        }
+        int bit = 31 - leadingZeros(walk->hits);
+        walk->hits ^= 1u << bit;
+        walk->second = walk->unseen - 1 - bit;
+        if (isSameCell(grid->cells[walk->second], walk->neighbour)) { // a bucket may hold other cells too
+            walk->delta = separation(grid, walk, walk->second);
+            return true;
+        }
     }
 }
 

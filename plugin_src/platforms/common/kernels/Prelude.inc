@@ -17,20 +17,29 @@ typedef struct {
 #define DPDE_FUNCTION static inline __attribute__((always_inline))
 #define fetchAndAdd(address, value) atomic_add(address, value)
 #define keepLowest(address, value) atomic_min(address, value)
-#define mulHigh(a, b) mul_hi((Word)(a), (Word)(b))
+#define leadingZeros(word) (int)clz(word)
+#define mulHigh(a, b) (Word)((ulong)(a) * (b) >> 32) // PoCL builds mul_hi() from four products
 #define floatBitsOf(x) as_int((float)(x))
 #define fromFloatBits(word) as_float((Word)(word))
 #else
 #define DPDE_FUNCTION __device__ __forceinline__
 #define fetchAndAdd(address, value) atomicAdd(address, value)
 #define keepLowest(address, value) atomicMin(address, value)
+#define leadingZeros(word) __clz(word)
 #define mulHigh(a, b) __umulhi(a, b)
 #define floatBitsOf(x) __float_as_int((float)(x))
 #define fromFloatBits(word) __uint_as_float(word)
 #endif
 
-// OpenMM limits the size of a launch, so each work item takes every GLOBAL_SIZE-th task.
+// OpenMM limits the size of a launch, so a work item may have several tasks. A processor runs one work item after
+// another, and reads memory best if each has a stretch of tasks. A GPU does if neighbours have neighbouring tasks.
+#ifdef DEVICE_IS_PROCESSOR
+#define FOR_EACH(index, count)                                                                                         \
+    for (int share = ((count) - 1) / (int)GLOBAL_SIZE + 1, index = GLOBAL_ID * share, end = min(index + share, count); \
+         index < end; index++)
+#else
 #define FOR_EACH(index, count) for (int index = GLOBAL_ID; index < (count); index += GLOBAL_SIZE)
+#endif
 
 DPDE_FUNCTION Real choose(Flag flag, Real yes, Real no) { return flag ? yes : no; }
 DPDE_FUNCTION Index chooseIndex(Flag flag, Index yes, Index no) { return flag ? yes : no; }

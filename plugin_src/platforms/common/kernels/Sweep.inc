@@ -14,7 +14,8 @@ KERNEL void SWEEP_KERNEL(int firstPhase, int endPhase, int recordCapacity, GLOBA
                          GLOBAL const real* RESTRICT segments, GLOBAL const int* RESTRICT guesses, int guessShift,
                          int guessBase, int guessesPerTable, GLOBAL mm_long* RESTRICT totals,
                          GLOBAL int* RESTRICT status) {
-    const Grid grid = {counts, strides, edgeA, edgeB, edgeC, cutoffSquared, bucketRanges, cells, offsets};
+    const Grid grid = {counts,       strides, edgeA,  edgeB, edgeC, cutoffSquared, hasNarrowAxis(counts),
+                       bucketRanges, cells,   offsets};
     const NoiseKey key = {seed, sweepLow, sweepHigh};
     const Scheme scheme = {{hasEinstein != 0, hasReservoirs != 0, IS_GENERAL ? hasTables != 0 : false, segments,
                             guesses, guessShift, guessBase, guessesPerTable},
