@@ -215,6 +215,13 @@ def checkPairs(case, platform, context):
     return pairs
 
 
+def _checkConstraints(case, context):
+    """The oracle sees only centres of mass, so it cannot tell whether a kick has moved all members alike."""
+    x, v = getPositions(context), getVelocities(context)
+    for molecule in case.molecules:
+        assert abs((np.diff(x[molecule], axis=0) * np.diff(v[molecule], axis=0)).sum(axis=1)).max() < 1e-3
+
+
 def _project(result, model, missing, uncertainty):
     """Share the energy that the Verlet steps lost among the internal energies, in proportion to each."""
     finite = np.array([not isinstance(model.eosOfType[type], oracle.Reservoir) for type in model.types])
@@ -240,6 +247,7 @@ def replayStep(case, platform, context, step=None):
     drift = np.linalg.norm(oracle.minimumImage(positions - x, case.box), axis=1)
     assert drift.max() < oracle.SPREADS * (roundOff.separation + roundOff.velocity * case.stepSize)
     pairs = checkPairs(case, platform, context)
+    _checkConstraints(case, context)
 
     def replay(overruled=()):
         result = oracle.sweep(model, positions, v, energies, pairs, run.seed, sweepNumber, roundOff, overruled)

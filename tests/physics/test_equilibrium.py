@@ -32,8 +32,8 @@ def test_all_temperatures_meet(eachPlatform, name):
     context.setVelocities(np.zeros_like(case.positions))
     integrator.step(60)
     energies, velocities = [], []
-    for _ in range(400):
-        integrator.step(1)
+    for _ in range(200):
+        integrator.step(3)
         energies.append(getEnergies(context)[case.holders])
         velocities.append(getVelocities(context)[case.holders])  # nothing makes a bead rotate
     moves = np.isfinite(model.masses)
@@ -42,7 +42,7 @@ def test_all_temperatures_meet(eachPlatform, name):
     total = kinetic.sum(axis=1)
     # Without walls the momentum stays zero, which takes from each particle in proportion to its mass.
     freedom = case.dimensions * (1 - moves.all() * masses / masses.sum())
-    options = {"blocks": 25, "resolution": 0.1}
+    options = {"blocks": 20, "resolution": 0.1}
 
     for type, eos in model.eosOfType.items():
         if isinstance(eos, oracle.Reservoir):

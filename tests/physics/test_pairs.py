@@ -79,7 +79,7 @@ def test_separations_keep_their_digits(eachPlatform, name):
 
 
 def test_pairs_follow_the_particles_and_the_box(platform):
-    case = filled(4, stepSize=0.5)
+    case = filled(SKEWED, stepSize=0.5)  # OpenMM's devices allow a skewed box only if the first one is
     context = case.start(platform)
     # A squeezed cloud outgrows any buffer that was sized for the one before.
     for box, cloud in [(4 * np.eye(3), 4), (SKEWED * 1.5, 5), (2.5 * np.eye(3), 0.6), (9 * np.eye(3), 6)]:
