@@ -1,6 +1,11 @@
 // The Metropolized pair steps of Stoltz, "Stable schemes for dissipative particle dynamics with conserved energy":
 // friction (section 3.2 and appendix B), then conduction (section 3.3). Roman numerals are the paper's.
 
+#ifndef DPDE_RARELY
+#define DPDE_RARELY(condition) (condition)
+#define DPDE_RARE_FUNCTION DPDE_FUNCTION
+#endif
+
 // What is the same for every pair.
 typedef struct {
     EosLibrary library;
@@ -13,7 +18,6 @@ typedef struct {
     Wide vx, vy, vz, energy;
     Wide inverseMass; // 0 for a wall
     Eos eos;
-    Thermo thermo; // set by stepPair()
 } Bead;
 
 // Where two beads are, and how strongly that couples them during one step.
@@ -34,19 +38,18 @@ typedef struct {
 } PairOutcome;
 
 DPDE_FUNCTION Real weight(Real closeness, Scalar exponent) {
-    Flag inside = closeness > 0.0f;
     if (exponent == 1.0f)
-        return choose(inside, closeness, 0.0f);
+        return larger(closeness, 0.0f);
+    Flag inside = closeness > 0.0f;
     return choose(inside, realExp(exponent * realLog(choose(inside, closeness, 1.0f))), 0.0f);
 }
 
 // (dx, dy, dz) points from the second bead to the first. `parameters` is a row of Model::pairRows.
 DPDE_FUNCTION Coupling couple(const Scheme* scheme, Real dx, Real dy, Real dz, Row parameters) {
     Real squared = dx * dx + dy * dy + dz * dz;
-    Real distance = realSqrt(squared);
     Flag apart = squared > DPDE_TINY; // two beads at one point have no line of centres, and only conduct
-    Real inverseDistance = choose(apart, reciprocal(distance), 0.0f);
-    Real closeness = 1.0f - distance * parameters.a;
+    Real inverseDistance = choose(apart, inverseSqrt(squared), 0.0f);
+    Real closeness = 1.0f - squared * inverseDistance * parameters.a;
     Real chi = weight(closeness, scheme->weightExponent);
 
     Coupling coupling;
@@ -77,55 +80,94 @@ DPDE_FUNCTION Relaxation relax(Real strength, Real betaSum, Real inverseReducedM
     return step;
 }
 
-// log T(v', v) - log T(v, v') for `count` components that relax alike.
-DPDE_FUNCTION Real logProposalRatio(Relaxation forward, Relaxation reverse, Real noiseSquared, Real wayBackSquared,
-                                    Real count) {
-    Real inverseVariance = reciprocal(reverse.variance);
-    return 0.5f *
-           (noiseSquared - wayBackSquared * inverseVariance + count * realLog(forward.variance * inverseVariance));
+// Two beads as proposals see them, which may be in less than full precision.
+typedef struct {
+    Real vx, vy, vz; // of the first relative to the second
+    Real inverseReducedMass;
+    Eos firstEos, secondEos;
+    Thermo first, second;
+} Encounter;
+
+// What the first bead gets from the second.
+typedef struct {
+    Real px, py, pz, heat;
+} Exchange;
+
+// What a proposal would do to the two internal energies.
+typedef struct {
+    Flag attempted;
+    Real firstChange, secondChange;
+    Thermo first, second;
+    Flag firstAffords, secondAffords;
+} Proposal;
+
+DPDE_FUNCTION Proposal propose(const Scheme* scheme, const Encounter* pair, Flag attempted, Real firstChange,
+                               Real secondChange) {
+    Proposal proposal;
+    proposal.attempted = attempted;
+    proposal.firstChange = firstChange;
+    proposal.secondChange = secondChange;
+    proposal.first = evaluate(&scheme->library, &pair->firstEos, pair->first.energy + firstChange);
+    proposal.second = evaluate(&scheme->library, &pair->secondEos, pair->second.energy + secondChange);
+    proposal.firstAffords = proposal.first.energy > DPDE_TINY;
+    proposal.secondAffords = proposal.second.energy > DPDE_TINY;
+    return proposal;
 }
 
-// Whether a bead can take `change`. `booked` is the result in full precision, which has the last word.
-DPDE_FUNCTION Flag canAfford(const Scheme* scheme, const Bead* bead, Real change, Wide booked) {
-    Flag positive = bead->thermo.energy + change > DPDE_TINY && isPositive(booked);
-    if (scheme->library.hasReservoirs)
-        return positive || isReservoir(&bead->eos);
-    return positive;
+// Below log(x), and close to it near 1.
+DPDE_FUNCTION Real lowerLog(Real x) { return 1.0f - reciprocal(x); }
+
+// Nearly all proposals pass the Metropolis test by a margin that shows without a logarithm: a concave entropy gains at
+// least the new beta times the change, and log(uniform) <= uniform - 1. This spares work and changes no decision.
+// `lowerLogRatio` is a lower bound of log T(back) - log T(forth).
+DPDE_FUNCTION Flag isInDoubt(const Proposal* proposal, Real lowerLogRatio, Real uniform) {
+    Real lowerGain = proposal->first.beta * proposal->firstChange + proposal->second.beta * proposal->secondChange;
+    Flag passes = uniform - 1.0f <= lowerGain + lowerLogRatio;
+    return proposal->attempted && !(proposal->firstAffords && proposal->secondAffords && passes);
 }
 
-DPDE_FUNCTION Outcome decide(const Scheme* scheme, const Bead* one, const Bead* two, Flag attempted, Flag firstAffords,
-                             Flag secondAffords, Real logRatio, Real uniform) {
-    Flag accepted = firstAffords && secondAffords;
+DPDE_FUNCTION Outcome acceptAll(Flag attempted) {
     Outcome outcome;
     outcome.attempted = attempted;
-    outcome.negative = attempted && !accepted;
-    outcome.firstNegative = attempted && !firstAffords;
-    if (scheme->metropolis) {
-        Flag passes = realLog(uniform) <= logRatio;
-        if (scheme->library.hasReservoirs) // between reservoirs the ratio is 1 but for round-off
-            passes = passes || (isReservoir(&one->eos) && isReservoir(&two->eos));
-        accepted = accepted && passes;
-    }
-    outcome.rejected = attempted && !accepted;
+    outcome.rejected = outcome.negative = outcome.firstNegative = attempted && !attempted;
     return outcome;
 }
 
-DPDE_FUNCTION Outcome frictionStep(const Scheme* scheme, Bead* one, Bead* two, const Coupling* coupling,
-                                   const PairNoise* noise) {
-    const EosLibrary* library = &scheme->library;
-    Wide wideInverseReducedMass = one->inverseMass + two->inverseMass;
-    Real inverseReducedMass = narrow(wideInverseReducedMass);
-    Real reducedMass = reciprocal(inverseReducedMass);
-    Real betaSum = one->thermo.beta + two->thermo.beta;
+// The Metropolis test in full. `logRatio` is log T(back) - log T(forth).
+DPDE_RARE_FUNCTION Outcome decide(Scheme scheme, Encounter pair, Proposal proposal, Real logRatio, Real uniform) {
+    const EosLibrary* library = &scheme.library;
+    Flag accepted = proposal.firstAffords && proposal.secondAffords;
+    Outcome outcome;
+    outcome.attempted = proposal.attempted;
+    outcome.negative = proposal.attempted && !accepted;
+    outcome.firstNegative = proposal.attempted && !proposal.firstAffords;
+    if (scheme.metropolis) {
+        Real gain = entropyGain(library, &pair.firstEos, pair.first, proposal.first, proposal.firstChange) +
+                    entropyGain(library, &pair.secondEos, pair.second, proposal.second, proposal.secondChange);
+        Flag passes = realLog(uniform) <= gain + logRatio;
+        if (library->hasReservoirs) // between reservoirs the ratio is 1 but for round-off
+            passes = passes || (isReservoir(&pair.firstEos) && isReservoir(&pair.secondEos));
+        accepted = accepted && passes;
+    }
+    outcome.rejected = proposal.attempted && !accepted;
+    return outcome;
+}
 
-    // (i) The relative velocity, and its part along the line of centres.
-    Wide wideVx = one->vx - two->vx;
-    Wide wideVy = one->vy - two->vy;
-    Wide wideVz = one->vz - two->vz;
-    Real vx = narrow(wideVx);
-    Real vy = narrow(wideVy);
-    Real vz = narrow(wideVz);
-    Real v = vx * coupling->ex + vy * coupling->ey + vz * coupling->ez;
+DPDE_FUNCTION Thermo chooseThermo(Flag flag, Thermo yes, Thermo no) {
+    Thermo thermo;
+    thermo.energy = choose(flag, yes.energy, no.energy);
+    thermo.beta = choose(flag, yes.beta, no.beta);
+    return thermo;
+}
+
+// Sets the momentum of `exchange`, and leaves `pair` at the internal energies that follow.
+DPDE_FUNCTION Outcome frictionStep(const Scheme* scheme, Encounter* pair, const Coupling* coupling,
+                                   const PairNoise* noise, Exchange* exchange) {
+    Real inverseReducedMass = pair->inverseReducedMass;
+    Real betaSum = pair->first.beta + pair->second.beta;
+
+    // (i) The relative velocity along the line of centres.
+    Real v = pair->vx * coupling->ex + pair->vy * coupling->ey + pair->vz * coupling->ez;
 
     // (ii) Propose v' = v + kick. A component without noise has no density, and stays out of it.
     Real strength = coupling->parallelVariance * inverseReducedMass;
@@ -163,96 +205,156 @@ DPDE_FUNCTION Outcome frictionStep(const Scheme* scheme, Bead* one, Bead* two, c
         sideKickDotNew = sideKickDotNew + sideKick * sideNew;                                                          \
         sideNewSquared = sideNewSquared + sideNew * sideNew;                                                           \
     }
-        DPDE_SIDE_COMPONENT(vx, noise->x, coupling->ex, kickX)
-        DPDE_SIDE_COMPONENT(vy, noise->y, coupling->ey, kickY)
-        DPDE_SIDE_COMPONENT(vz, noise->z, coupling->ez, kickZ)
+        DPDE_SIDE_COMPONENT(pair->vx, noise->x, coupling->ex, kickX)
+        DPDE_SIDE_COMPONENT(pair->vy, noise->y, coupling->ey, kickY)
+        DPDE_SIDE_COMPONENT(pair->vz, noise->z, coupling->ez, kickZ)
 #undef DPDE_SIDE_COMPONENT
         squareGain = squareGain + (2.0f * sideKickDotNew - sideKickSquared);
         attempted = attempted || hasSide;
     }
 
-    // (iii) Each bead pays half of the kinetic energy gained. What is booked comes from the impulse as rounded,
-    // in full precision, so that energy is conserved however rough the proposal is.
+    // (iii) Each bead pays half of the kinetic energy gained.
+    Real reducedMass = choose(attempted, reciprocal(inverseReducedMass), 0.0f);
     Real change = -0.25f * reducedMass * squareGain;
-    Wide px = widen(reducedMass * kickX);
-    Wide py = widen(reducedMass * kickY);
-    Wide pz = widen(reducedMass * kickZ);
-    Wide halfInverse = 0.5f * wideInverseReducedMass;
-    Wide cost =
-        0.5f * (px * (wideVx + halfInverse * px) + py * (wideVy + halfInverse * py) + pz * (wideVz + halfInverse * pz));
-    Wide firstEnergy = one->energy - cost;
-    Wide secondEnergy = two->energy - cost;
+    Proposal proposal = propose(scheme, pair, attempted, change, change);
 
-    // (iv) The Metropolis ratio, with the friction of the proposed state for the way back.
-    Heating first = heat(library, &one->eos, &one->thermo, change);
-    Heating second = heat(library, &two->eos, &two->thermo, change);
-    Real newBetaSum = first.thermo.beta + second.thermo.beta;
+    // (iv) The ratio of the Gaussian densities of the way back, with the friction of the proposed state, and the way
+    // forth: exp(exponent/2) sqrt(widths).
+    Real newBetaSum = proposal.first.beta + proposal.second.beta;
     Relaxation reverse = relax(strength, newBetaSum, inverseReducedMass);
     Real wayBack = reverse.decay * (v + kick) - kick; // v - alpha' v'
-    Real logRatio =
-        first.entropyGain + second.entropyGain +
-        choose(hasParallel,
-               logProposalRatio(forward, reverse, noise->parallel * noise->parallel, wayBack * wayBack, 1.0f), 0.0f);
+    Real precision = reciprocal(reverse.variance);
+    Real exponent = noise->parallel * noise->parallel - wayBack * wayBack * precision;
+    Real widths = forward.variance * precision;
+    Real sideWidths = 1.0f;
+    Real numSides = scheme->numDimensions == 3 ? 2.0f : 1.0f;
     if (scheme->hasPerpendicular) {
         Relaxation sideReverse = relax(sideStrength, newBetaSum, inverseReducedMass);
-        Real wayBackSquared =
+        Real sideWayBackSquared =
             sideKickSquared + sideReverse.decay * (sideReverse.decay * sideNewSquared - 2.0f * sideKickDotNew);
-        Real count = scheme->numDimensions == 3 ? 2.0f : 1.0f;
-        logRatio =
-            logRatio +
-            choose(hasSide, logProposalRatio(sideForward, sideReverse, sideNoiseSquared, wayBackSquared, count), 0.0f);
+        Real sidePrecision = reciprocal(sideReverse.variance);
+        exponent = choose(hasParallel, exponent, 0.0f) +
+                   choose(hasSide, sideNoiseSquared - sideWayBackSquared * sidePrecision, 0.0f);
+        widths = choose(hasParallel, widths, 1.0f);
+        sideWidths = choose(hasSide, sideForward.variance * sidePrecision, 1.0f);
     }
 
     // (v) Accept or reject.
-    Outcome outcome = decide(scheme, one, two, attempted, canAfford(scheme, one, change, firstEnergy),
-                             canAfford(scheme, two, change, secondEnergy), logRatio, noise->frictionUniform);
-    Flag accepted = attempted && !outcome.rejected;
+    Real twiceLowerRatio = exponent + lowerLog(widths);
+    if (scheme->hasPerpendicular)
+        twiceLowerRatio = twiceLowerRatio + numSides * lowerLog(sideWidths);
+    Outcome outcome = acceptAll(attempted);
+    if (DPDE_RARELY(anyOf(isInDoubt(&proposal, 0.5f * twiceLowerRatio, noise->frictionUniform)))) {
+        Real twiceRatio = exponent + realLog(widths);
+        if (scheme->hasPerpendicular)
+            twiceRatio = twiceRatio + numSides * realLog(sideWidths);
+        outcome = decide(*scheme, *pair, proposal, 0.5f * twiceRatio, noise->frictionUniform);
+        proposal.first = chooseThermo(outcome.rejected, pair->first, proposal.first);
+        proposal.second = chooseThermo(outcome.rejected, pair->second, proposal.second);
+        kickX = choose(outcome.rejected, 0.0f, kickX);
+        kickY = choose(outcome.rejected, 0.0f, kickY);
+        kickZ = choose(outcome.rejected, 0.0f, kickZ);
+    }
 
     // (vi) Move.
-    one->vx = chooseWide(accepted, one->vx + one->inverseMass * px, one->vx);
-    one->vy = chooseWide(accepted, one->vy + one->inverseMass * py, one->vy);
-    one->vz = chooseWide(accepted, one->vz + one->inverseMass * pz, one->vz);
-    two->vx = chooseWide(accepted, two->vx - two->inverseMass * px, two->vx);
-    two->vy = chooseWide(accepted, two->vy - two->inverseMass * py, two->vy);
-    two->vz = chooseWide(accepted, two->vz - two->inverseMass * pz, two->vz);
-    one->energy = chooseWide(accepted, firstEnergy, one->energy);
-    two->energy = chooseWide(accepted, secondEnergy, two->energy);
-    keepIf(library, accepted, &first.thermo, &one->thermo);
-    keepIf(library, accepted, &second.thermo, &two->thermo);
+    exchange->px = reducedMass * kickX;
+    exchange->py = reducedMass * kickY;
+    exchange->pz = reducedMass * kickZ;
+    pair->first = proposal.first;
+    pair->second = proposal.second;
     return outcome;
 }
 
-DPDE_FUNCTION Outcome conductionStep(const Scheme* scheme, Bead* one, Bead* two, const Coupling* coupling,
-                                     const PairNoise* noise) {
+// Sets the heat of `exchange`.
+DPDE_FUNCTION Outcome conductionStep(const Scheme* scheme, const Encounter* pair, const Coupling* coupling,
+                                     const PairNoise* noise, Exchange* exchange) {
     // Propose a transfer to the first bead. The paper's kappa dt chi^2 is amplitude^2 / 2.
     Real amplitude = coupling->conductionNoise;
-    Real drift = 0.5f * amplitude * (one->thermo.beta - two->thermo.beta);
-    Real transfer = amplitude * (drift + noise->conduction);
-    Wide firstEnergy = one->energy + widen(transfer);
-    Wide secondEnergy = two->energy - widen(transfer);
+    Real drift = 0.5f * amplitude * (pair->first.beta - pair->second.beta);
+    Real heat = amplitude * (drift + noise->conduction);
+    Proposal proposal = propose(scheme, pair, amplitude > 0.0f, heat, -heat);
 
-    // The Metropolis ratio. `wayBack` is minus the noise that would undo the transfer.
-    Heating first = heat(&scheme->library, &one->eos, &one->thermo, transfer);
-    Heating second = heat(&scheme->library, &two->eos, &two->thermo, -transfer);
-    Real wayBack = noise->conduction + drift + 0.5f * amplitude * (first.thermo.beta - second.thermo.beta);
-    Real logRatio =
-        first.entropyGain + second.entropyGain + 0.5f * (noise->conduction - wayBack) * (noise->conduction + wayBack);
+    // `wayBack` is minus the noise that would undo the transfer.
+    Real wayBack = noise->conduction + drift + 0.5f * amplitude * (proposal.first.beta - proposal.second.beta);
+    Real logRatio = 0.5f * (noise->conduction - wayBack) * (noise->conduction + wayBack);
 
-    Outcome outcome = decide(scheme, one, two, amplitude > 0.0f, canAfford(scheme, one, transfer, firstEnergy),
-                             canAfford(scheme, two, -transfer, secondEnergy), logRatio, noise->conductionUniform);
-    Flag accepted = outcome.attempted && !outcome.rejected;
-    one->energy = chooseWide(accepted, firstEnergy, one->energy);
-    two->energy = chooseWide(accepted, secondEnergy, two->energy);
+    Outcome outcome = acceptAll(proposal.attempted);
+    if (DPDE_RARELY(anyOf(isInDoubt(&proposal, logRatio, noise->conductionUniform)))) {
+        outcome = decide(*scheme, *pair, proposal, logRatio, noise->conductionUniform);
+        heat = choose(outcome.rejected, 0.0f, heat);
+    }
+    exchange->heat = heat;
     return outcome;
+}
+
+DPDE_FUNCTION Encounter meet(const Scheme* scheme, const Bead* one, const Bead* two) {
+    Encounter pair;
+    pair.vx = narrow(one->vx - two->vx);
+    pair.vy = narrow(one->vy - two->vy);
+    pair.vz = narrow(one->vz - two->vz);
+    pair.inverseReducedMass = narrow(one->inverseMass + two->inverseMass);
+    pair.firstEos = one->eos;
+    pair.secondEos = two->eos;
+    pair.first = evaluate(&scheme->library, &one->eos, narrow(one->energy));
+    pair.second = evaluate(&scheme->library, &two->eos, narrow(two->energy));
+    return pair;
+}
+
+DPDE_FUNCTION Flag mayHold(const Scheme* scheme, const Bead* bead, Wide energy) {
+    if (scheme->library.hasReservoirs)
+        return isPositive(energy) || isReservoir(&bead->eos);
+    return isPositive(energy);
+}
+
+DPDE_FUNCTION void overrule(Outcome* outcome, Flag overdrawn, Flag firstOverdrawn) {
+    Flag revoked = overdrawn && outcome->attempted && !outcome->rejected;
+    outcome->rejected = outcome->rejected || revoked;
+    outcome->negative = outcome->negative || revoked;
+    outcome->firstNegative = outcome->firstNegative || (revoked && firstOverdrawn);
+}
+
+// Applies an exchange in full precision. The beads pay for the momentum as it was rounded, so energy is conserved
+// however rough the proposals are. Should that rounding leave a bead without energy, both moves are revoked.
+DPDE_FUNCTION void book(const Scheme* scheme, Bead* one, Bead* two, const Exchange* exchange, PairOutcome* outcome) {
+    Wide px = widen(exchange->px);
+    Wide py = widen(exchange->py);
+    Wide pz = widen(exchange->pz);
+    Wide heat = widen(exchange->heat);
+    Wide halfInverse = 0.5f * (one->inverseMass + two->inverseMass);
+    Wide cost = px * ((one->vx - two->vx) + halfInverse * px) + py * ((one->vy - two->vy) + halfInverse * py) +
+                pz * ((one->vz - two->vz) + halfInverse * pz);
+    Wide firstEnergy = one->energy + (heat - 0.5f * cost);
+    Wide secondEnergy = two->energy - (heat + 0.5f * cost);
+
+    Flag firstHolds = mayHold(scheme, one, firstEnergy);
+    Flag overdrawn = !(firstHolds && mayHold(scheme, two, secondEnergy));
+    if (DPDE_RARELY(anyOf(overdrawn))) {
+        overrule(&outcome->friction, overdrawn, !firstHolds);
+        overrule(&outcome->conduction, overdrawn, !firstHolds);
+        px = chooseWide(overdrawn, 0.0f, px);
+        py = chooseWide(overdrawn, 0.0f, py);
+        pz = chooseWide(overdrawn, 0.0f, pz);
+        firstEnergy = chooseWide(overdrawn, one->energy, firstEnergy);
+        secondEnergy = chooseWide(overdrawn, two->energy, secondEnergy);
+    }
+    one->vx = one->vx + one->inverseMass * px;
+    one->vy = one->vy + one->inverseMass * py;
+    one->vz = one->vz + one->inverseMass * pz;
+    two->vx = two->vx - two->inverseMass * px;
+    two->vy = two->vy - two->inverseMass * py;
+    two->vz = two->vz - two->inverseMass * pz;
+    one->energy = firstEnergy;
+    two->energy = secondEnergy;
 }
 
 // Friction, then conduction from the state that friction left.
 DPDE_FUNCTION PairOutcome stepPair(const Scheme* scheme, Bead* one, Bead* two, const Coupling* coupling,
                                    const PairNoise* noise) {
-    one->thermo = evaluate(&scheme->library, &one->eos, narrow(one->energy));
-    two->thermo = evaluate(&scheme->library, &two->eos, narrow(two->energy));
+    Encounter pair = meet(scheme, one, two);
+    Exchange exchange;
     PairOutcome outcome;
-    outcome.friction = frictionStep(scheme, one, two, coupling, noise);
-    outcome.conduction = conductionStep(scheme, one, two, coupling, noise);
+    outcome.friction = frictionStep(scheme, &pair, coupling, noise, &exchange);
+    outcome.conduction = conductionStep(scheme, &pair, coupling, noise, &exchange);
+    book(scheme, one, two, &exchange, &outcome);
     return outcome;
 }

@@ -32,6 +32,8 @@ inline Flag isPositive(Wide x) { return x > 0; }
 
 inline Real reciprocal(Real x) { return 1 / x; }
 inline Real realSqrt(Real x) { return std::sqrt(x); }
+inline Real inverseSqrt(Real x) { return 1 / std::sqrt(x); }
+inline Real larger(Real x, Real floor) { return x > floor ? x : floor; }
 inline Real realLog(Real x) { return std::log(x); }
 inline Real realLog1p(Real x) { return std::log1p(x); }
 inline Real realExp(Real x) { return std::exp(x); }
@@ -53,7 +55,6 @@ inline Index floatBitsOf(Real x) {
 }
 
 inline Index loadIndex(const int* table, Index i) { return table[i]; }
-inline Real loadReal(const Scalar* table, Index i) { return table[i]; }
 inline Row loadRow(const Scalar* table, Index i) {
     const Scalar* row = table + std::ptrdiff_t{4} * i;
     return {row[0], row[1], row[2], row[3]};

@@ -38,7 +38,13 @@ template <class T> struct BufferAllocator {
 
 template <class T> using Buffer = std::vector<T, BufferAllocator<T>>;
 
+/** Starts loading a range into the second-level cache. */
+template <class T> void prefetch(const T* begin, const T* end) {
+    for (; begin < end; begin += 64 / sizeof(T))
+        __builtin_prefetch(begin, 0, 2);
+}
+
 /** How many iterations ahead a loop asks for memory that it will touch at random. */
-constexpr int PrefetchDistance = 24;
+constexpr int PrefetchDistance = 32;
 
 } // namespace dpde::cpu

@@ -17,35 +17,49 @@ void CpuRepulsionKernel::update(const RepulsionModel& newModel) {
 
 double CpuRepulsionKernel::execute(bool includeForces, bool /*includeEnergy*/) {
     shop->searchAnew({*data.positions, nullptr, {model.periodic ? data.periodicBoxVectors : nullptr, 3}, model.cutoff});
+    clearForces();
 
-    const Stopwatch stopwatch(shop->repulsionSeconds);
     const SortedSites& sorted = shop->search.getSorted();
-    const int numParticles = static_cast<int>(forces.size());
-    shop->workers.forRanges(numParticles, [&](int begin, int end, int) {
-        std::fill(forces.begin() + begin, forces.begin() + end, Force{});
-        if (!classes.empty())
-            for (int slot = begin; slot < end; slot++)
-                classes[slot] = model.particleClass[sorted.sites[slot].id];
-    });
-
     const RepulsionJob job = {sorted.lattice.metric, sorted.sites.data(), classes.empty() ? nullptr : classes.data(),
                               model.numClasses,      pairRows.data(),     forces.data()};
     std::vector<double> energies(shop->search.getTiles().size());
-    shop->search.forEachTile([&](const Schedule& schedule, int tile) {
-        schedule.prefetch(job.sites);
-        schedule.prefetch(job.forces);
-        energies[tile] = shop->routines.repel(job, schedule.pairs.data(), static_cast<int>(schedule.pairs.size()));
-    });
+    const auto prepare = [&](const Tile& tile) {
+        tile.prefetchFrom(sorted, job.sites);
+        tile.prefetchFrom(sorted, job.forces);
+    };
+    const auto repel = [&](const SlotPair* pairs, int count, int tile) {
+        energies[tile] = shop->routines.repel(job, pairs, count);
+    };
+    shop->search.forEachTile(prepare, repel, shop->repulsionSeconds);
 
     if (includeForces)
-        shop->workers.forRanges(numParticles, [&](int begin, int end, int) {
-            for (int i = begin; i < end; i++) {
-                __builtin_prefetch(&forces[sorted.slotOf[std::min(i + PrefetchDistance, end - 1)]]);
-                const Force& force = forces[sorted.slotOf[i]];
-                (*data.forces)[i] += OpenMM::Vec3(force.x, force.y, force.z);
-            }
-        });
+        addForces();
     return std::accumulate(energies.begin(), energies.end(), 0.0);
+}
+
+void CpuRepulsionKernel::clearForces() {
+    const Stopwatch stopwatch(shop->repulsionSeconds);
+    const Site* const sites = shop->search.getSorted().sites.data();
+    shop->workers.forRanges(static_cast<int>(forces.size()), [&](int begin, int end, int) {
+        std::fill(forces.begin() + begin, forces.begin() + end, Force{});
+        if (!classes.empty())
+            for (int slot = begin; slot < end; slot++)
+                classes[slot] = model.particleClass[sites[slot].id];
+    });
+}
+
+void CpuRepulsionKernel::addForces() {
+    const Stopwatch stopwatch(shop->repulsionSeconds);
+    shop->workers.forRanges(static_cast<int>(forces.size()), [&](int begin, int end, int) {
+        const int* const slotOf = shop->search.getSorted().slotOf.data();
+        const Force* const ours = forces.data();
+        OpenMM::Vec3* const totals = data.forces->data();
+        for (int i = begin; i < end; i++) {
+            __builtin_prefetch(&ours[slotOf[i + PrefetchDistance]]);
+            const Force& force = ours[slotOf[i]];
+            totals[i] += OpenMM::Vec3(force.x, force.y, force.z);
+        }
+    });
 }
 
 } // namespace dpde::cpu

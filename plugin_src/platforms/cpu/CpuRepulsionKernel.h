@@ -16,6 +16,9 @@ public:
     double execute(bool includeForces, bool includeEnergy) override;
 
 private:
+    void clearForces();
+    void addForces();
+
     OpenMM::ReferencePlatform::PlatformData& data;
     std::shared_ptr<Workshop> shop;
     RepulsionModel model;

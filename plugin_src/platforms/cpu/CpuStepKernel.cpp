@@ -80,46 +80,59 @@ void CpuStepKernel::findPairs() {
 void CpuStepKernel::gather() {
     const Stopwatch stopwatch(copySeconds);
     shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
-        const bool simple = beads->areParticles() && !beads->hasWalls;
         const int* const slotOf = shop->search.getSorted().slotOf.data();
-        const auto slotOfBead = [&](int bead) { return slotOf[simple ? bead : beads->holder[bead]]; };
-        for (int bead = begin; bead < end; bead++) {
-            const int ahead = slotOfBead(std::min(bead + PrefetchDistance, end - 1)), slot = slotOfBead(bead);
-            __builtin_prefetch(&states[ahead], 1);
-            const Vec3 velocity = simple ? (*data.velocities)[bead] : velocityOf(bead);
-            if (!isFinite(velocity))
-                throwNotFinite("velocity", beads->holder[bead]);
-            states[slot] = {velocity[0], velocity[1], velocity[2], energies[bead]};
-            if (!traits.empty()) {
-                __builtin_prefetch(&traits[ahead], 1);
+        const double* const energy = energies.data();
+        BeadState* const sorted = states.data();
+        double check = 0;
+        const auto put = [&](int bead, int holder, const Vec3& velocity) {
+            __builtin_prefetch(&sorted[slotOf[holder + PrefetchDistance]], 1);
+            sorted[slotOf[holder]] = {velocity[0], velocity[1], velocity[2], energy[bead]};
+            check += velocity[0] + velocity[1] + velocity[2];
+        };
+        if (const Vec3* const velocities = data.velocities->data(); areBeadsSimple())
+            for (int i = begin; i < end; i++)
+                put(i, i, velocities[i]);
+        else
+            for (int bead = begin; bead < end; bead++)
+                put(bead, beads->holder[bead], velocityOf(bead));
+        if (!std::isfinite(check))
+            for (int bead = begin; bead < end; bead++)
+                if (!isFinite(velocityOf(bead)))
+                    throwNotFinite("velocity", beads->holder[bead]);
+
+        if (!traits.empty())
+            for (int bead = begin; bead < end; bead++) {
+                const int holder = beads->holder[bead], beadClass = model->beadClass[bead];
+                __builtin_prefetch(&traits[slotOf[holder + PrefetchDistance]], 1);
                 const auto leading = static_cast<float>(beads->inverseMass[bead]);
-                traits[slot] = {leading, static_cast<float>(beads->inverseMass[bead] - leading), model->beadClass[bead],
-                                0};
+                traits[slotOf[holder]] = {leading, static_cast<float>(beads->inverseMass[bead] - leading), beadClass,
+                                          model->classTable[beadClass]};
             }
-        }
     });
 }
 
 void CpuStepKernel::scatter() {
     const Stopwatch stopwatch(copySeconds);
     shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
-        const bool simple = beads->areParticles() && !beads->hasWalls;
         const int* const slotOf = shop->search.getSorted().slotOf.data();
-        const auto slotOfBead = [&](int bead) { return slotOf[simple ? bead : beads->holder[bead]]; };
-        for (int bead = begin; bead < end; bead++) {
-            __builtin_prefetch(&states[slotOfBead(std::min(bead + PrefetchDistance, end - 1))]);
-            const BeadState& state = states[slotOfBead(bead)];
-            if (simple)
-                (*data.velocities)[bead] = Vec3(state.vx, state.vy, state.vz);
-            else
-                setVelocityOf(bead, Vec3(state.vx, state.vy, state.vz));
-            energies[bead] = state.energy;
-        }
+        double* const energy = energies.data();
+        const BeadState* const sorted = states.data();
+        const auto take = [&](int bead, int holder) {
+            __builtin_prefetch(&sorted[slotOf[holder + PrefetchDistance]]);
+            const BeadState& state = sorted[slotOf[holder]];
+            energy[bead] = state.energy;
+            return Vec3(state.vx, state.vy, state.vz);
+        };
+        if (Vec3* const velocities = data.velocities->data(); areBeadsSimple())
+            for (int i = begin; i < end; i++)
+                velocities[i] = take(i, i);
+        else
+            for (int bead = begin; bead < end; bead++)
+                setVelocityOf(bead, take(bead, beads->holder[bead]));
     });
 }
 
 int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
-    const Stopwatch stopwatch(pairSeconds);
     const SortedSites& sorted = shop->search.getSorted();
     const SweepJob job = {sorted.lattice.metric,
                           model->toScheme<SchemeValues>(segments.data()),
@@ -134,15 +147,17 @@ int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
                           pairRows.data(),
                           model->classTable.data()};
     constexpr int None = std::numeric_limits<int>::max();
-    std::vector<SweepTally> tallies(shop->search.getTiles().size());
-    shop->search.forEachTile([&](const Schedule& schedule, int tile) {
-        schedule.prefetch(job.sites);
-        schedule.prefetch(job.states);
-        SweepTally tally = {{}, {}, None};
-        schedule.forEachRound(
-            [&](const SlotPair* pairs, int count) { shop->routines.sweep(job, pairs, count, tally); });
-        tallies[tile] = tally;
-    });
+    std::vector<SweepTally> tallies(shop->search.getTiles().size(), {{}, {}, None});
+    const auto prepare = [&](const Tile& tile) {
+        tile.prefetchFrom(sorted, job.sites);
+        tile.prefetchFrom(sorted, job.states);
+        if (job.traits != nullptr)
+            tile.prefetchFrom(sorted, job.traits);
+    };
+    const auto step = [&](const SlotPair* pairs, int count, int tile) {
+        shop->routines.sweep(job, pairs, count, tallies[tile]);
+    };
+    shop->search.forEachRound(prepare, step, pairSeconds);
 
     int exhausted = None;
     for (const SweepTally& tally : tallies) {
@@ -156,18 +171,19 @@ int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
 std::vector<SweptPair> CpuStepKernel::getSweptPairs() {
     shop->forgetSearch(); // a Force may have used the search since; the positions give the same order again
     findPairs();
-    const PairSearch& search = shop->search;
+    PairSearch& search = shop->search;
     const Site* sites = search.getSorted().sites.data();
+    std::vector<std::vector<SweptPair>> byTile(search.getTiles().size());
+    const auto record = [&](const SlotPair* pairs, int count, int tile) {
+        const int round = byTile[tile].empty() ? 0 : byTile[tile].back().round + 1;
+        for (int i = 0; i < count; i++)
+            byTile[tile].push_back(
+                {sites[pairs[i].first].id, sites[pairs[i].second].id, search.getTiles()[tile].phase, tile, round});
+    };
+    search.forEachRound([](const Tile&) {}, record, pairSeconds);
     std::vector<SweptPair> swept;
-    for (int tile = 0; tile < static_cast<int>(search.getTiles().size()); tile++) {
-        int round = 0;
-        search.getSchedule(tile).forEachRound([&](const SlotPair* pairs, int count) {
-            for (int i = 0; i < count; i++)
-                swept.push_back(
-                    {sites[pairs[i].first].id, sites[pairs[i].second].id, search.getTiles()[tile].phase, tile, round});
-            round++;
-        });
-    }
+    for (const std::vector<SweptPair>& pairs : byTile)
+        swept.insert(swept.end(), pairs.begin(), pairs.end());
     return swept;
 }
 

@@ -19,6 +19,7 @@ public:
     std::map<std::string, double> getDiagnostics() override;
 
 private:
+    bool areBeadsSimple() const { return beads->areParticles() && !beads->hasWalls; }
     Points beadPoints() const;
     void findPairs();
     void gather();

@@ -9,7 +9,7 @@ namespace {
 
 /** In cutoffs. It resolves positions to 5e-7 of a cutoff or better. */
 constexpr double LargestCell = 2048;
-constexpr int BinsPerCutoff = 4;
+constexpr int BinsPerCutoff = 3;
 constexpr double MostGridCellsPerPoint = 4;
 
 } // namespace

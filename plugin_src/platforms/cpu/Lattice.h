@@ -20,8 +20,11 @@ public:
 
     /** Returns false if the position is not finite. */
     bool locate(const OpenMM::Vec3& position, Site& site) const {
-        double x = toFraction[0].dot(position), y = toFraction[1].dot(position), z = toFraction[2].dot(position);
-        if (!(std::abs(x) + std::abs(y) + std::abs(z) < 0x1p62)) {
+        // The cell is triangular.
+        double x = toFraction[0].dot(position);
+        double y = toFraction[1][1] * position[1] + toFraction[1][2] * position[2];
+        double z = toFraction[2][2] * position[2];
+        if (__builtin_expect(!(x * x + y * y + z * z < 0x1p124), 0)) {
             if (!std::isfinite(x + y + z))
                 return false;
             x = std::fmod(x, 0x1p32), y = std::fmod(y, 0x1p32), z = std::fmod(z, 0x1p32);

@@ -1,34 +1,93 @@
 #include "platforms/cpu/PairSearch.h"
 
+#include <thread>
 #include <utility>
 
 namespace dpde::cpu {
 
-void PairSearch::run(const Points& points) {
+void PairSearch::start(const Points& newPoints) {
+    const Stopwatch stopwatch(sortSeconds);
     numRuns++;
+    hasKeptPairs = false;
     tiles.clear();
+    sorted.sort(points.emplace(newPoints), workers);
+    tiles = cutIntoTiles(sorted);
+}
+
+void PairSearch::forEachTile(const Prepare& prepare, const Visit& visit, double& seconds) {
+    keptPairs.resize(tiles.size());
+    const auto task = [&](int tile, Thread& thread) {
+        PairList& pairs = keptPairs[tile];
+        {
+            const Stopwatch stopwatch(thread.searchSeconds);
+            if (pairs.room.size() > 4 * static_cast<std::size_t>(pairs.size) + 4096) // a dense region has moved on
+                pairs = {};
+            thread.finder.find(points.value(), sorted, routines, tiles[tile], pairs);
+        }
+        const Stopwatch stopwatch(thread.visitSeconds);
+        prepare(tiles[tile]);
+        visit(pairs.room.data(), pairs.size, tile);
+    };
+    inPhases(task, seconds);
+    hasKeptPairs = true;
+}
+
+void PairSearch::forEachRound(const Prepare& prepare, const Visit& visit, double& seconds) {
+    busyRounds.resize(sorted.sites.size());
+    const auto task = [&](int tile, Thread& thread) {
+        if (!hasKeptPairs) {
+            const Stopwatch stopwatch(thread.searchSeconds);
+            thread.finder.find(points.value(), sorted, routines, tiles[tile], thread.pairs);
+        }
+        RoundDealer& dealer = thread.dealer;
+        for (const PairList* pairs = hasKeptPairs ? &keptPairs[tile] : &thread.pairs; pairs->size > 0;
+             pairs = &dealer.waiting) {
+            int numRounds = 0;
+            {
+                const Stopwatch stopwatch(thread.scheduleSeconds);
+                numRounds = dealer.deal(*pairs, sorted, routines, tiles[tile], busyRounds.data());
+            }
+            const Stopwatch stopwatch(thread.visitSeconds);
+            prepare(tiles[tile]);
+            for (int round = 0; round < numRounds; round++)
+                visit(dealer.pairsOf(round), dealer.sizeOf(round), tile);
+        }
+    };
+    inPhases(task, seconds);
+}
+
+/** A tile waits only for its neighbours of earlier phases, which gives the same result as phase after phase. */
+void PairSearch::inPhases(const std::function<void(int, Thread&)>& task, double& visitSeconds) {
+    double wallSeconds = 0;
     {
-        const Stopwatch stopwatch(sortSeconds);
-        sorted.sort(points, workers);
-        tiles = cutIntoTiles(sorted);
-        schedules.resize(tiles.size());
-    }
-    double seconds = 0;
-    {
-        const Stopwatch stopwatch(seconds);
-        workers.forEach(static_cast<int>(tiles.size()), [&](int tile, int thread) {
-            schedulers[thread].schedule(points, sorted, routines, tiles[tile], schedules[tile]);
+        const Stopwatch stopwatch(wallSeconds);
+        std::vector<std::atomic<bool>> done(tiles.size());
+        workers.forEach(static_cast<int>(tiles.size()), [&](int index, int thread) {
+            const Tile& tile = tiles[index];
+            for (int i = 0; i < tile.numPredecessors; i++)
+                while (!done[tile.predecessors[i]].load(std::memory_order_acquire))
+                    std::this_thread::yield();
+            try {
+                task(index, threads[thread]);
+            } catch (...) {
+                done[index] = true; // or its neighbours would wait for ever
+                throw;
+            }
+            done[index].store(true, std::memory_order_release);
         });
     }
 
-    // The threads alternate between the two, so share the wall time out as they did.
-    double searching = 0, scheduling = 1e-30;
-    for (TileScheduler& scheduler : schedulers) {
-        searching += std::exchange(scheduler.searchSeconds, 0);
-        scheduling += std::exchange(scheduler.scheduleSeconds, 0);
+    // The threads alternate between three jobs, so share the wall time out as they did.
+    double searching = 0, scheduling = 0, visiting = 1e-30;
+    for (Thread& thread : threads) {
+        searching += std::exchange(thread.searchSeconds, 0);
+        scheduling += std::exchange(thread.scheduleSeconds, 0);
+        visiting += std::exchange(thread.visitSeconds, 0);
     }
-    searchSeconds += seconds * searching / (searching + scheduling);
-    scheduleSeconds += seconds * scheduling / (searching + scheduling);
+    const double scale = wallSeconds / (searching + scheduling + visiting);
+    searchSeconds += scale * searching;
+    scheduleSeconds += scale * scheduling;
+    visitSeconds += scale * visiting;
 }
 
 } // namespace dpde::cpu

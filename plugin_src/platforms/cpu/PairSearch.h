@@ -1,50 +1,60 @@
 #pragma once
 
-#include "platforms/cpu/TileScheduler.h"
+#include "platforms/cpu/PairFinder.h"
+#include "platforms/cpu/RoundDealer.h"
 
-#include <thread>
+#include <functional>
+#include <optional>
 
 namespace dpde::cpu {
 
-/** Finds all pairs within a cutoff, and lets threads go through them without two touching one point at a time. */
+/**
+ * Finds all pairs within a cutoff, and lets threads go through them without two touching one point at a time.
+ * A tile's pairs are found just before they are used, while they are in the cache.
+ */
 class PairSearch {
 public:
     PairSearch(Workers& workers, const Routines& routines)
-        : workers(workers), routines(routines), schedulers(workers.size()) {}
+        : workers(workers), routines(routines), threads(workers.size()) {}
 
-    void run(const Points& points);
+    /** Sorts the points, which must stay where they are until their pairs have been visited. */
+    void start(const Points& points);
 
-    /**
-     * Calls visit(schedule, tile), which must not throw, for each tile. A tile waits only for its neighbours of
-     * earlier phases, which gives the same result as running phase after phase.
-     */
-    template <class Visit> void forEachTile(const Visit& visit) {
-        std::vector<std::atomic<bool>> done(tiles.size());
-        workers.forEach(static_cast<int>(tiles.size()), [&](int index, int) {
-            const Tile& tile = tiles[index];
-            for (int i = 0; i < tile.numPredecessors; i++)
-                while (!done[tile.predecessors[i]].load(std::memory_order_acquire))
-                    std::this_thread::yield();
-            visit(schedules[index], index);
-            done[index].store(true, std::memory_order_release);
-        });
-    }
+    using Prepare = std::function<void(const Tile& tile)>;
+    using Visit = std::function<void(const SlotPair* pairs, int count, int tile)>;
+
+    /** Visits all the pairs of each tile at once, and keeps them for forEachRound(). Adds its time to `seconds`. */
+    void forEachTile(const Prepare& prepare, const Visit& visit, double& seconds);
+    /** Visits each tile in rounds, in which no two pairs share a point. */
+    void forEachRound(const Prepare& prepare, const Visit& visit, double& seconds);
 
     const SortedSites& getSorted() const { return sorted; }
     const std::vector<Tile>& getTiles() const { return tiles; }
-    const Schedule& getSchedule(int tile) const { return schedules[tile]; }
 
     std::int64_t numRuns = 0;
     /** Wall time so far. */
     double sortSeconds = 0, searchSeconds = 0, scheduleSeconds = 0;
 
 private:
+    struct alignas(64) Thread {
+        PairFinder finder;
+        RoundDealer dealer;
+        PairList pairs;
+        double searchSeconds = 0, scheduleSeconds = 0, visitSeconds = 0;
+    };
+
+    void inPhases(const std::function<void(int tile, Thread& thread)>& task, double& visitSeconds);
+
     Workers& workers;
     const Routines& routines;
+    std::vector<Thread> threads;
+    std::optional<Points> points;
     SortedSites sorted;
     std::vector<Tile> tiles;
-    std::vector<Schedule> schedules;
-    std::vector<TileScheduler> schedulers;
+    /** For each tile, if `hasKeptPairs`. */
+    std::vector<PairList> keptPairs;
+    bool hasKeptPairs = false;
+    Buffer<std::uint64_t> busyRounds;
 };
 
 } // namespace dpde::cpu

@@ -37,30 +37,44 @@ struct alignas(32) BeadState {
 /** What differs between beads in a mixture. The inverse mass is the sum of two floats, which carry 48 bits. */
 struct BeadTraits {
     float inverseMass, inverseMassRest;
-    int beadClass, unused;
+    int beadClass, table;
 };
 
 struct alignas(16) Force {
     float x, y, z, unused;
 };
 
-/** How many elements a routine may read or write past those it needs. */
-constexpr int Overhang = 16;
+/** How many elements a routine may read or write before or after those it needs. */
+constexpr int Overhang = 64;
 
+/** The sorted points in columns. Each row has copies of its ends on the opposite sides, so no search wraps around. */
 struct SearchJob {
     Metric metric;
     float cutoffSquared;
     const std::uint32_t *x, *y, *z;
-    /** Each slot's bin along x. A pair is at most `reach` bins apart. */
+    /** The bin along x. A pair is at most `reach` bins apart. */
     const std::uint16_t* bin;
     int numBins, reach;
 };
 
-/** Found pairs, as two columns. */
-struct FoundPairs {
-    int *first, *second;
+/** One row in the columns of a SearchJob. */
+struct SearchRow {
+    /** Without the copies. */
+    int begin, end;
+    /** A place in the columns plus this is a slot. */
+    int toSlot;
+    /** Where each bin starts, from bin -reach on. */
+    const int* binStarts;
+};
+
+/** Entry k says that `slot[k]` has the neighbour `start[k] + b` for each bit b of `bits[k]`. */
+struct Neighbours {
+    int *slot, *start, *bits;
     int size, capacity;
 };
+
+/** How many rounds pairs are dealt into at a time. */
+constexpr int NumRounds = 64;
 
 /** The fields of Scheme in physics/PairStep.inc, which is a type of its own for each instruction set. */
 struct SchemeValues {
@@ -91,7 +105,7 @@ struct SweepJob {
     const int* classTable;
 };
 
-struct SweepTally {
+struct alignas(64) SweepTally {
     struct Counts {
         std::int64_t attempted, rejected, negative;
     } friction, conduction;
@@ -115,11 +129,18 @@ enum class MathFunction { Log, Log1p, Exp, Expm1, CosOfTurns, SinOfTurns, Recipr
 struct Routines {
     const char* name;
     /**
-     * Appends the pairs between slots `from` to `to` of one row and the row whose bins start at `binStarts`, which may
-     * be the same. Returns the slot that it has reached, which is short of `to` if `found` needs more room.
+     * Appends the neighbours that the points of one row have in another, or to their right in the same. Returns the
+     * point that it has reached, which is short of `one.end` if `found` needs more room.
      */
-    int (*search)(const SearchJob& job, int from, int to, const int* binStarts, FoundPairs& found);
-    /** Steps pairs that share no bead. */
+    int (*search)(const SearchJob& job, const SearchRow& one, const SearchRow& two, Neighbours& found);
+    /** Takes one neighbour from each entry, as `found.size` pairs, and drops the entries that have no more. */
+    void (*takePairs)(Neighbours& found, SlotPair* pairs);
+    /**
+     * Gives each pair the first round in which both points are free, or NumRounds if there is none.
+     * `busy` has a bit for each round and slot.
+     */
+    void (*chooseRounds)(const SlotPair* pairs, int count, std::uint64_t* busy, std::uint8_t* rounds);
+    /** Steps pairs of which no two share a point. */
     void (*sweep)(const SweepJob& job, const SlotPair* pairs, int count, SweepTally& tally);
     /** Adds the forces between pairs, and returns their energy. */
     double (*repel)(const RepulsionJob& job, const SlotPair* pairs, int count);

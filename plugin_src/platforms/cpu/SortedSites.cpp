@@ -3,6 +3,7 @@
 #include "api/Errors.h"
 
 #include <limits>
+#include <numeric>
 #include <utility>
 
 using OpenMM::Vec3;
@@ -42,11 +43,11 @@ void SortedSites::sort(const Points& points, Workers& workers) {
         Lattice(points.space, points.space.box == nullptr ? extentOf(points, workers) : Vec3(), points.cutoff, size);
     sites.resize(size);
     byRow.resize(size + Overhang);
-    bins.resize(size);
-    slotOf.resize(points.positions.size());
+    slotOf.resize(points.positions.size() + PrefetchDistance);
     for (Buffer<std::uint32_t>* column : {&x, &y, &z})
-        column->resize(size + Overhang);
-    binStarts.resize(binStartsOffset(lattice.numRows()));
+        column->resize(2L * (size + Overhang));
+    bins.resize(x.size());
+    binStarts.resize(binStartsOffset(lattice.numRows()) + Overhang);
 
     // Two counting sorts, since one over all bins would miss the cache at every point of a large system.
     sortIntoRows(points, workers);
@@ -65,13 +66,19 @@ void SortedSites::sortIntoRows(const Points& points, Workers& workers) {
         const Lattice grid = lattice;
         rowCounts[range].assign(numRows, 0);
         int* const counts = rowCounts[range].data();
+        int* const rows = slotOf.data(); // not yet in use
+        Site* const unsorted = sites.data();
+        const Vec3* const positions = points.positions.data();
+        const int* const ids = points.ids != nullptr ? points.ids->data() : nullptr;
         for (int i = begin; i < end; i++) {
-            Site site = {0, 0, 0, points.idOf(i)};
-            if (!grid.locate(points.positions[site.id], site))
+            Site site = {0, 0, 0, ids != nullptr ? ids[i] : i};
+            if (!grid.locate(positions[site.id], site))
                 throwNotFinite("position", site.id);
-            counts[grid.rowOf(site)]++;
-            sites[i] = site;
+            rows[i] = grid.rowOf(site);
+            unsorted[i] = site;
         }
+        for (int i = begin; i < end; i++)
+            counts[rows[i]]++;
     });
 
     rowStarts.resize(numRows + 1);
@@ -84,11 +91,13 @@ void SortedSites::sortIntoRows(const Points& points, Workers& workers) {
     rowStarts[numRows] = slot;
 
     workers.forRanges(points.size(), [&](int begin, int end, int range) {
-        const Lattice grid = lattice;
         int* const next = rowCounts[range].data();
+        const int* const rows = slotOf.data();
+        const Site* const from = sites.data();
+        Site* const to = byRow.data();
         for (int i = begin; i < end; i++) {
-            Site* const place = &byRow[next[grid.rowOf(sites[i])]++];
-            *place = sites[i];
+            Site* const place = &to[next[rows[i]]++];
+            *place = from[i];
             __builtin_prefetch(place + 4, 1, 2); // this row's next cache line
         }
     });
@@ -96,27 +105,57 @@ void SortedSites::sortIntoRows(const Points& points, Workers& workers) {
 
 void SortedSites::sortRow(int row) {
     const Lattice grid = lattice;
-    const int begin = rowStarts[row], end = rowStarts[row + 1], numBins = grid.divisions[0];
-    int* const starts = binStarts.data() + binStartsOffset(row);
+    const int begin = rowStarts[row], end = rowStarts[row + 1], size = end - begin;
+    const int numBins = grid.divisions[0], reach = grid.reach;
+    int* const starts = binStarts.data() + binStartsOffset(row) + reach;
     std::fill_n(starts, numBins + 1, 0);
     for (int i = begin; i < end; i++) {
         starts[grid.binOf(byRow[i])]++;
         __builtin_prefetch(&slotOf[byRow[i].id], 1);
     }
-    for (int bin = 0, slot = begin; bin <= numBins; bin++)
-        starts[bin] = slot += starts[bin];
+    const int numCopiesBefore = std::accumulate(starts + numBins - reach, starts + numBins, 0);
+    const int origin = Overhang + 2 * begin + numCopiesBefore;
+    for (int bin = 0, place = origin; bin <= numBins; bin++)
+        starts[bin] = place += starts[bin];
+
     // Filling each bin from its end leaves `starts` at the starts.
     for (int i = end - 1; i >= begin; i--) {
         const Site site = byRow[i];
         const int bin = grid.binOf(site);
-        const int slot = --starts[bin];
+        const int place = --starts[bin], slot = place - origin + begin;
         sites[slot] = site;
-        x[slot] = site.x;
-        y[slot] = site.y;
-        z[slot] = site.z;
-        bins[slot] = static_cast<std::uint16_t>(bin);
         slotOf[site.id] = slot;
+        x[place] = site.x;
+        y[place] = site.y;
+        z[place] = site.z;
+        bins[place] = static_cast<std::uint16_t>(bin);
     }
+
+    for (int bin = 1; bin <= reach; bin++) {
+        starts[-bin] = starts[numBins - bin] - size;
+        starts[numBins + bin] = starts[bin] + size;
+    }
+    const auto copy = [this](int to, int from) { x[to] = x[from], y[to] = y[from], z[to] = z[from]; };
+    for (int place = starts[-reach]; place < origin; place++)
+        copy(place, place + size);
+    for (int place = origin + size; place < starts[numBins + reach]; place++)
+        copy(place, place - size);
+}
+
+SearchRow SortedSites::searchRow(int row) const {
+    const int* const starts = binStarts.data() + binStartsOffset(row);
+    const int begin = starts[lattice.reach];
+    return {begin, begin + rowSize(row), rowStarts[row] - begin, starts};
+}
+
+void SortedSites::prefetchRow(int row) const {
+    if (rowSize(row) == 0)
+        return;
+    const int begin = Overhang + 2 * rowStarts[row], end = begin + rowSize(row) * 9 / 8 + 16;
+    for (const Buffer<std::uint32_t>* column : {&x, &y, &z})
+        prefetch(column->data() + begin, column->data() + end);
+    prefetch(bins.data() + begin, bins.data() + end);
+    prefetch(binStarts.data() + binStartsOffset(row), binStarts.data() + binStartsOffset(row + 1));
 }
 
 SearchJob SortedSites::searchJob(double cutoff) const {

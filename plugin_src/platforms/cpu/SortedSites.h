@@ -26,24 +26,28 @@ public:
     void sort(const Points& points, Workers& workers);
 
     int rowSize(int row) const { return rowStarts[row + 1] - rowStarts[row]; }
-    /** The first slot of each bin of a row that is not empty, and the slot after the last. */
-    const int* binStartsOf(int row) const { return binStarts.data() + binStartsOffset(row); }
+    /** Of a row that is not empty. */
+    SearchRow searchRow(int row) const;
+    /** Starts loading a row for the search. */
+    void prefetchRow(int row) const;
     SearchJob searchJob(double cutoff) const;
 
     Lattice lattice;
     /** For each slot. */
     Buffer<Site> sites;
-    /** For each particle that takes part. */
+    /** For each particle that takes part, and PrefetchDistance more. */
     Buffer<int> slotOf;
     /** The first slot of each row, and the number of slots. */
     std::vector<int> rowStarts;
 
 private:
-    std::size_t binStartsOffset(int row) const { return static_cast<std::size_t>(row) * (lattice.divisions[0] + 1); }
+    std::size_t binStartsOffset(int row) const {
+        return static_cast<std::size_t>(row) * (lattice.divisions[0] + 2 * lattice.reach + 1);
+    }
     void sortIntoRows(const Points& points, Workers& workers);
     void sortRow(int row);
 
-    /** The same as `sites`, in columns for the search. */
+    /** The columns of a SearchJob. Each row has room for twice its points. */
     Buffer<std::uint32_t> x, y, z;
     Buffer<std::uint16_t> bins;
     Buffer<int> binStarts;

@@ -17,7 +17,7 @@ public:
     /** Searches, and remembers what for. */
     void searchAnew(const Points& points) {
         lastSearch.reset();
-        search.run(points);
+        search.start(points);
         lastSearch = keyOf(points);
     }
 

@@ -90,7 +90,7 @@ int ReferenceStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
             throwNotFinite(isFinite(positions[i]) ? "velocity" : "position", beads->holder[i]);
         const int beadClass = model->beadClass[i];
         const Eos eos = eosOf(loadRow(model->eosRows.data(), beadClass), model->classTable[beadClass]);
-        states[i] = {velocity[0], velocity[1], velocity[2], energies[i], beads->inverseMass[i], eos, {}};
+        states[i] = {velocity[0], velocity[1], velocity[2], energies[i], beads->inverseMass[i], eos};
     }
 
     // Step each pair, from the state that the one before has left.

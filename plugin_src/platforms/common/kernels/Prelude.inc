@@ -52,6 +52,8 @@ DPDE_FUNCTION Flag isPositive(Wide x) { return x > 0.0f; }
 
 DPDE_FUNCTION Real reciprocal(Real x) { return 1.0f / x; }
 DPDE_FUNCTION Real realSqrt(Real x) { return sqrt(x); }
+DPDE_FUNCTION Real inverseSqrt(Real x) { return 1.0f / sqrt(x); }
+DPDE_FUNCTION Real larger(Real x, Real lowest) { return x > lowest ? x : lowest; }
 
 DPDE_FUNCTION Word toWord(Index i) { return (Word)i; }
 DPDE_FUNCTION Word splatWord(unsigned int word) { return word; }
@@ -59,7 +61,6 @@ DPDE_FUNCTION Word mulLow(Word a, unsigned int b) { return a * b; }
 DPDE_FUNCTION Real uniformOf(Word word) { return ((Real)(int)(word >> 1) + 0.5f) * 0x1p-31f; }
 
 DPDE_FUNCTION Index loadIndex(GLOBAL const int* table, Index i) { return table[i]; }
-DPDE_FUNCTION Real loadReal(GLOBAL const Scalar* table, Index i) { return table[i]; }
 
 DPDE_FUNCTION Row loadRow(GLOBAL const Scalar* table, Index i) {
     real4 values = ((GLOBAL const real4*)table)[i];

@@ -6,22 +6,42 @@
 namespace dpde::cpu::DPDE_VARIANT {
 
 /**
- * Calls visit(batch, size) on `pairs`, one pack at a time. The last batch is filled up with copies of its first pair:
- * they compute and store the very same result, so only counts and sums have to leave them out.
+ * One pack of pairs. A short batch is filled up with copies of its first pair: they compute and store the very same
+ * result, so only counts and sums have to leave them out.
  */
-template <class Visit> DPDE_INLINE void forEachBatch(const SlotPair* pairs, int count, Visit visit) {
-    SlotPair last[Lanes];
-    for (int start = 0; start < count; start += Lanes) {
-        const SlotPair* batch = pairs + start;
-        const int size = count - start < Lanes ? count - start : Lanes;
-        if (size < Lanes) {
-            for (int lane = 0; lane < Lanes; lane++)
-                last[lane] = batch[lane < size ? lane : 0];
-            batch = last;
+class Batch {
+public:
+    enum End { First, Second };
+
+    DPDE_INLINE void assign(const SlotPair* pairs, int available) {
+        size = available < Lanes ? available : Lanes;
+        if (size == Lanes) {
+            for (std::intptr_t lane = 0; lane < Lanes; lane += native::Width / 2)
+                native::store(offsets[lane], native::load<native::Unsigneds>(pairs + lane) << 4);
+            return;
         }
-        visit(batch, size);
+        const auto first = native::load<std::uint64_t>(pairs) << 4;
+        for (int lane = 0; lane < Lanes; lane++)
+            native::store(offsets[lane], first);
+        for (int lane = 1; lane < size; lane++)
+            native::store(offsets[lane], native::load<std::uint64_t>(pairs + lane) << 4);
     }
-}
+
+    /** The element of one of a pair's points, in an array with one for each slot. */
+    template <class T> DPDE_INLINE T* at(T* array, std::intptr_t lane, End end) const {
+        const std::uintptr_t offset = offsets[lane][end];
+        if constexpr (sizeof(T) % 16 != 0)
+            return array + offset / 16;
+        else
+            return (T*)((const char*)array + offset * (sizeof(T) / 16));
+    }
+
+    int size;
+
+private:
+    /** Slots times 16, which the processor's addressing turns into a place in our arrays for free. */
+    unsigned offsets[Lanes][2];
+};
 
 struct Separation {
     /** From the second to the first, in nm. */
@@ -29,10 +49,10 @@ struct Separation {
     Index firstId, secondId;
 };
 
-DPDE_INLINE Separation separate(const Metric& metric, const Site* sites, const SlotPair* batch) {
-    const Row one = loadRows([&](int lane) { return sites + batch[lane].first; });
-    const Row two = loadRows([&](int lane) { return sites + batch[lane].second; });
-    const auto difference = [](const Real& a, const Real& b) __attribute__((always_inline)) {
+DPDE_INLINE Separation separate(const Metric& metric, const Site* sites, const Batch& batch) {
+    Row one = loadRows([&](int lane) { return batch.at(sites, lane, Batch::First); });
+    Row two = loadRows([&](int lane) { return batch.at(sites, lane, Batch::Second); });
+    const auto difference = [](const Real& a, const Real& b) {
         return toReal(wrappedDifference(floatBitsOf(a), floatBitsOf(b)));
     };
     Separation s = {difference(one.a, two.a), difference(one.b, two.b), difference(one.c, two.c), floatBitsOf(one.d),

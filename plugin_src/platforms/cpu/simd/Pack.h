@@ -3,7 +3,7 @@
 // The number types of physics/README.md as SIMD packs.
 //
 // A pair step is one long chain of dependent operations, longer than the processor looks ahead. So a pack is two
-// registers, whose chains are interleaved.
+// registers, whose chains are interleaved. Local packs are never declared const: GCC would keep them in memory.
 
 #include "platforms/cpu/simd/Native.h"
 
@@ -12,19 +12,28 @@ namespace dpde::cpu::DPDE_VARIANT {
 constexpr int Parts = 2;
 constexpr int Lanes = Parts * native::Width;
 
+// These repeat a statement for each register k. Loops would keep the packs in memory until late in the compilation.
+#define DPDE_FOR_PART(index, count, ...)                                                                               \
+    if constexpr ((index) < (count)) {                                                                                 \
+        constexpr int k = (index) % (count);                                                                           \
+        __VA_ARGS__;                                                                                                   \
+    }
+#define DPDE_FOR(count, ...)                                                                                           \
+    DPDE_FOR_PART(0, count, __VA_ARGS__)                                                                               \
+    DPDE_FOR_PART(1, count, __VA_ARGS__) DPDE_FOR_PART(2, count, __VA_ARGS__) DPDE_FOR_PART(3, count, __VA_ARGS__)
+
 /** The pack whose register k is `expression`. */
 #define DPDE_MAP(Type, expression)                                                                                     \
     ({                                                                                                                 \
         Type mapped;                                                                                                   \
-        _Pragma("GCC unroll 8") for (int k = 0; k < Type::Count; k++) mapped.v[k] = (expression);                      \
-        mapped;                                                                                                        \
+        DPDE_FOR(Type::Count, mapped.v[k] = (expression)) mapped;                                                      \
     })
 
 template <class Register, class Element, int N> struct Pack {
     static constexpr int Count = N;
 
     Pack() = default;
-    DPDE_INLINE Pack(Element x) { *this = DPDE_MAP(Pack, x - Register{}); }
+    DPDE_INLINE Pack(Element x) { DPDE_FOR(N, v[k] = x - Register{}) }
 
     friend DPDE_INLINE Pack operator+(const Pack& a, const Pack& b) { return DPDE_MAP(Pack, a.v[k] + b.v[k]); }
     friend DPDE_INLINE Pack operator-(const Pack& a, const Pack& b) { return DPDE_MAP(Pack, a.v[k] - b.v[k]); }
@@ -39,8 +48,7 @@ using Real = Pack<native::Floats, float, Parts>;
 using Index = Pack<native::Ints, int, Parts>;
 /** Registers 2k and 2k + 1 hold the lanes of register k of a Real. */
 using Wide = Pack<native::Doubles, double, 2 * Parts>;
-/** Registers 2k and 2k + 1 hold the even and the odd lanes, in the low halves of 64 bits, where multipliers want them.
- */
+/** Registers 2k and 2k + 1 hold the even and the odd lanes, in the halves of 64 bits that multipliers read. */
 using Word = Pack<native::Longs, std::uint64_t, 2 * Parts>;
 
 struct Flag {
@@ -66,8 +74,7 @@ DPDE_INLINE Flag operator!(const Flag& a) { return DPDE_MAP(Flag, native::invert
 /** Bit i is lane i. */
 DPDE_INLINE std::uint64_t bitsOf(const Flag& flag) {
     std::uint64_t bits = 0;
-    for (int k = 0; k < Parts; k++)
-        bits |= std::uint64_t{native::bitsOf(flag.v[k])} << (k * native::Width);
+    DPDE_FOR(Parts, bits |= std::uint64_t{native::bitsOf(flag.v[k])} << (k * native::Width))
     return bits;
 }
 DPDE_INLINE bool anyOf(const Flag& flag) { return bitsOf(flag) != 0; }
@@ -103,7 +110,8 @@ DPDE_INLINE Wide widen(const Real& x) {
 DPDE_INLINE Real narrow(const Wide& x) { return DPDE_MAP(Real, native::narrow(x.v[k + k], x.v[k + k + 1])); }
 DPDE_INLINE Flag isPositive(const Wide& x) { return DPDE_MAP(Flag, native::isPositive(x.v[k + k], x.v[k + k + 1])); }
 
-DPDE_INLINE Real maximum(const Real& a, const Real& b) { return DPDE_MAP(Real, native::maximum(a.v[k], b.v[k])); }
+DPDE_INLINE Real inverseSqrt(const Real& x) { return DPDE_MAP(Real, native::inverseSqrt(x.v[k])); }
+DPDE_INLINE Real larger(const Real& a, const Real& b) { return DPDE_MAP(Real, native::maximum(a.v[k], b.v[k])); }
 DPDE_INLINE Real realSqrt(const Real& x) { return DPDE_MAP(Real, native::squareRoot(x.v[k])); }
 DPDE_INLINE Real reciprocal(const Real& x) { return DPDE_MAP(Real, native::reciprocal(x.v[k])); }
 
@@ -115,25 +123,21 @@ DPDE_INLINE Word mulLow(const Word& a, unsigned b) {
     return DPDE_MAP(Word, native::multiplyLowHalves(a.v[k], splatWord(b).v[0]));
 }
 DPDE_INLINE Word mulHigh(const Word& a, unsigned b) {
-    const Word product = mulLow(a, b);
+    Word product = mulLow(a, b);
     return DPDE_MAP(Word, product.v[k] >> 32);
 }
 DPDE_INLINE Real uniformOf(const Word& word) {
-    const Index top = DPDE_MAP(
+    Index top = DPDE_MAP(
         Index, native::Ints(native::Unsigneds((word.v[k + k] & 0xFFFFFFFFU) | (word.v[k + k + 1] << 32)) >> 1));
     return toReal(top) * 0x1p-31F + 0x1p-32F;
 }
 
-DPDE_INLINE Real loadReal(const float* table, const Index& i) { return DPDE_MAP(Real, native::gather(table, i.v[k])); }
-DPDE_INLINE Index loadIndex(const int* table, const Index& i) {
-    return floatBitsOf(DPDE_MAP(Real, native::gather(table, i.v[k])));
-}
+DPDE_INLINE Index loadIndex(const int* table, const Index& i) { return DPDE_MAP(Index, native::gather(table, i.v[k])); }
 
 /** Four 32-bit values from addressOf(lane) for each lane. */
 template <class Address> DPDE_INLINE Row loadRows(Address addressOf) {
     Row row;
-#pragma GCC unroll 8
-    for (int k = 0; k < Parts; k++) {
+    DPDE_FOR(Parts, {
         const auto quads = [&](int offset) __attribute__((always_inline)) {
             return native::loadQuads([&](int quad) { return addressOf(k * native::Width + 4 * quad + offset); });
         };
@@ -142,40 +146,49 @@ template <class Address> DPDE_INLINE Row loadRows(Address addressOf) {
         row.c.v[k] = quads(2);
         row.d.v[k] = quads(3);
         native::transposeQuads(row.a.v[k], row.b.v[k], row.c.v[k], row.d.v[k]);
-    }
+    })
     return row;
 }
 
 DPDE_INLINE Row loadRow(const float* table, const Index& i) {
     unsigned offsets[Lanes];
-    native::store(offsets, shiftLeft(i, 2));
+    DPDE_FOR(Parts, native::store(offsets + std::intptr_t{k} * native::Width, i.v[k] << 2))
     __asm__("" : "+m"(offsets)); // reading them back is cheaper than the extractions that the compiler would prefer
     return loadRows([&](int lane) { return table + offsets[lane]; });
 }
 
 DPDE_INLINE Row splatRow(const float* row) { return {row[0], row[1], row[2], row[3]}; }
 
-/** Two doubles from addressOf(lane) for each lane. */
-template <class Address> DPDE_INLINE void loadWidePairs(Wide& first, Wide& second, Address addressOf) {
-#pragma GCC unroll 8
-    for (int k = 0; k < Wide::Count; k++) {
-        const int base = k * native::Width / 2;
-        const auto even = native::Doubles(native::loadQuads([&](int quad) { return addressOf(base + 2 * quad); }));
-        const auto odd = native::Doubles(native::loadQuads([&](int quad) { return addressOf(base + 2 * quad + 1); }));
-        first.v[k] = native::zipLow(even, odd);
-        second.v[k] = native::zipHigh(even, odd);
+/** loadRow() from a table whose size is known. One of up to four rows is held in registers. */
+DPDE_INLINE Row lookUpRow(const float* table, int numRows, const Index& i) {
+    if (numRows > 4)
+        return loadRow(table, i);
+    Row row = splatRow(table);
+#pragma GCC unroll 1
+    for (int index = 1; index < numRows; index++) {
+        Row next = splatRow(table + 4L * index);
+        Flag before = i < index;
+        row = {choose(before, row.a, next.a), choose(before, row.b, next.b), choose(before, row.c, next.c),
+               choose(before, row.d, next.d)};
     }
+    return row;
 }
 
-template <class Address> DPDE_INLINE void storeWidePairs(const Wide& first, const Wide& second, Address addressOf) {
-#pragma GCC unroll 8
-    for (int k = 0; k < Wide::Count; k++) {
-        const int base = k * native::Width / 2;
-        native::storeQuads(native::Floats(native::zipLow(first.v[k], second.v[k])),
-                           [&](int quad) { return addressOf(base + 2 * quad); });
-        native::storeQuads(native::Floats(native::zipHigh(first.v[k], second.v[k])),
-                           [&](int quad) { return addressOf(base + 2 * quad + 1); });
-    }
+/** Four doubles for each lane. */
+struct WideRow {
+    Wide a, b, c, d;
+};
+
+template <class Address> DPDE_INLINE WideRow loadWideRows(Address addressOf) {
+    WideRow row;
+    DPDE_FOR(Wide::Count, native::loadColumns([&](int lane) { return addressOf(k * (native::Width / 2) + lane); },
+                                              row.a.v[k], row.b.v[k], row.c.v[k], row.d.v[k]))
+    return row;
+}
+
+template <class Address> DPDE_INLINE void storeWideRows(const WideRow& row, Address addressOf) {
+    DPDE_FOR(Wide::Count, native::storeColumns([&](int lane) { return addressOf(k * (native::Width / 2) + lane); },
+                                               row.a.v[k], row.b.v[k], row.c.v[k], row.d.v[k]))
 }
 
 } // namespace dpde::cpu::DPDE_VARIANT

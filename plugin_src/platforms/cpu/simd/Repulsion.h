@@ -7,17 +7,22 @@ namespace dpde::cpu::DPDE_VARIANT {
 inline __attribute__((flatten)) double repel(const RepulsionJob& job, const SlotPair* pairs, int count) {
     using native::Quad;
     double energy = 0;
-    forEachBatch(pairs, count, [&](const SlotPair* batch, int size) {
-        const Separation s = separate(job.metric, job.sites, batch);
+    for (int start = 0; start < count; start += Lanes) {
+        Batch batch;
+        batch.assign(pairs + start, count - start);
+        __asm__("" : "+m"(batch)); // reading offsets back is cheaper than extracting them from registers
+        Separation s = separate(job.metric, job.sites, batch);
         Row parameters = splatRow(job.pairRows);
         if (job.classes != nullptr)
             parameters = loadRows([&](int lane) {
-                const int row = job.classes[batch[lane].first] * job.numClasses + job.classes[batch[lane].second];
+                const int row = *batch.at(job.classes, lane, Batch::First) * job.numClasses +
+                                *batch.at(job.classes, lane, Batch::Second);
                 return job.pairRows + 4L * row;
             });
-        const Real distance = realSqrt(s.x * s.x + s.y * s.y + s.z * s.z);
-        const Real closeness = maximum(0.0F, 1.0F - distance * parameters.b);
-        const Real scale = choose(distance > 0.0F, parameters.a * closeness * reciprocal(distance), 0.0F);
+        Real squared = s.x * s.x + s.y * s.y + s.z * s.z;
+        Real inverseDistance = choose(squared > 1e-30F, inverseSqrt(squared), 0.0F);
+        Real closeness = larger(1.0F - squared * inverseDistance * parameters.b, 0.0F);
+        Real scale = parameters.a * closeness * inverseDistance;
 
         // One quad for each pair: the force on the first particle, and the energy.
         Row row = {scale * s.x, scale * s.y, scale * s.z, parameters.c * closeness * closeness};
@@ -32,14 +37,14 @@ inline __attribute__((flatten)) double repel(const RepulsionJob& job, const Slot
         }
         Force* const forces = job.forces;
         Quad sum = {};
-        for (int lane = 0; lane < size; lane++) {
-            Force *first = forces + batch[lane].first, *second = forces + batch[lane].second;
+        for (int lane = 0; lane < batch.size; lane++) {
+            Force *first = batch.at(forces, lane, Batch::First), *second = batch.at(forces, lane, Batch::Second);
             native::store(first, native::load<Quad>(first) + results[lane]);
             native::store(second, native::load<Quad>(second) - results[lane]);
             sum += results[lane];
         }
         energy += sum[3];
-    });
+    }
     return energy;
 }
 

@@ -38,6 +38,6 @@ void evaluate(MathFunction function, float* values, int count) {
 
 } // namespace
 
-extern const Routines routines = {DPDE_NAME_OF(DPDE_VARIANT), search, sweep, repel, evaluate};
+extern const Routines routines = {DPDE_NAME_OF(DPDE_VARIANT), search, takePairs, chooseRounds, sweep, repel, evaluate};
 
 } // namespace dpde::cpu::DPDE_VARIANT

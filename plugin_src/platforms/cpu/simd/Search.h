@@ -29,54 +29,117 @@ template <class T> DPDE_INLINE void applyMetric(const Metric& m, bool triclinic,
     }
 }
 
-template <bool Triclinic, bool SameRow>
-int searchRow(const SearchJob& sharedJob, int from, int to, const int* binStarts, FoundPairs& found) {
-    using namespace native;
-    const SearchJob job = sharedJob; // a copy cannot alias the output, and so stays in registers
-    int* const firsts = found.first;
-    int* const seconds = found.second;
-    const int safeSize = found.capacity - (binStarts[job.numBins] - binStarts[0]) - Overhang;
-    int size = found.size;
+/** So many shifts fit the bits of an entry of Neighbours. */
+constexpr int ShiftsPerEntry = 30;
 
-    int i = from;
-    for (; i < to && size <= safeSize; i++) {
-        const auto scan = [&](int begin, int end) __attribute__((always_inline)) {
-            int j = begin;
-            do {
-                const auto difference = [&](const std::uint32_t* u) {
-                    return toFloats(Ints(u[i] - load<Unsigneds>(u + j)));
-                };
-                Floats x = difference(job.x), y = difference(job.y), z = difference(job.z);
-                applyMetric(job.metric, Triclinic, x, y, z);
-                const int left = end - j;
-                const unsigned inRange = (1U << (left < Width ? left : Width)) - 1;
-                const unsigned close = bitsOf(less(x * x + y * y + z * z, splat(job.cutoffSquared))) & inRange;
-                store(firsts + size, i + Ints{});
-                size += storeSetLanes(seconds + size, close, j);
-                j += Width;
-            } while (j < end);
-        };
-        // Within one row each pair is found from its left member.
-        const int low = job.bin[i] - job.reach, high = job.bin[i] + job.reach + 1;
-        if (__builtin_expect(high > job.numBins, 0)) {
-            scan(SameRow ? i + 1 : binStarts[low], binStarts[job.numBins]);
-            scan(binStarts[0], binStarts[high - job.numBins]);
-        } else if (!SameRow && __builtin_expect(low < 0, 0)) {
-            scan(binStarts[low + job.numBins], binStarts[job.numBins]);
-            scan(binStarts[0], binStarts[high]);
-        } else {
-            scan(SameRow ? i + 1 : binStarts[low], binStarts[high]);
-        }
-    }
-    found.size = size;
-    return i;
+/** Appends the lanes that have any bit set. */
+DPDE_INLINE void append(Neighbours& found, native::Ints slot, native::Ints start, native::Ints bits) {
+    using namespace native;
+    const Mask any = less(Ints{}, bits);
+    store(found.slot + found.size, compress(any, slot));
+    store(found.start + found.size, compress(any, start));
+    store(found.bits + found.size, compress(any, bits));
+    found.size += countOf(any);
 }
 
-inline int search(const SearchJob& job, int from, int to, const int* binStarts, FoundPairs& found) {
-    const bool sameRow = from >= binStarts[0] && from < binStarts[job.numBins];
-    if (job.metric.triclinic)
-        return (sameRow ? searchRow<true, true> : searchRow<true, false>)(job, from, to, binStarts, found);
-    return (sameRow ? searchRow<false, true> : searchRow<false, false>)(job, from, to, binStarts, found);
+/**
+ * A register of consecutive points of one row slides along the other row, one place at a time. Both are sorted along x,
+ * so a dozen shifts bring each point past all its neighbours, and need only contiguous loads.
+ */
+template <bool Triclinic> int searchRows(SearchJob job, SearchRow one, SearchRow two, Neighbours& result) {
+    using namespace native;
+    Neighbours found = result; // copies cannot alias the output, and so stay in registers
+    const Metric& m = job.metric;
+    const float unit = m.ax * m.ax;
+    const float limit = job.cutoffSquared / (Triclinic ? 1 : unit), yWeight = m.by * m.by / unit,
+                zWeight = m.cz * m.cz / unit;
+
+    int i = one.begin;
+    for (; i < one.end; i += Width) {
+        const Ints point = i + laneNumbers();
+        const Mask inUse = less(point, one.end + Ints{});
+        const Ints bin = blend(inUse, loadShorts(job.bin + i), Ints{});
+        const int firstBin = job.bin[i], lastBin = job.bin[(one.end < i + Width ? one.end : i + Width) - 1];
+        const Ints low =
+            one.binStarts == two.binStarts ? Ints{} + 1 : lookUpNearby(two.binStarts, bin, firstBin, lastBin) - point;
+        const Ints high = lookUpNearby(two.binStarts + 1 + 2L * job.reach, bin, firstBin, lastBin) - point;
+        const Mask hasCandidates = both(inUse, less(low, high));
+        constexpr int Far = 1 << 30;
+        const int firstShift = lowest(blend(hasCandidates, low, Far + Ints{}));
+        const int endShift = -lowest(blend(hasCandidates, -high, Far + Ints{}));
+        if (found.size + 2 * Overhang + 2 * (std::int64_t{endShift} - firstShift) > found.capacity)
+            break;
+
+        const Unsigneds x = load<Unsigneds>(job.x + i), y = load<Unsigneds>(job.y + i), z = load<Unsigneds>(job.z + i);
+        for (int shift = firstShift; shift < endShift; shift += ShiftsPerEntry) {
+            const int numShifts = endShift - shift < ShiftsPerEntry ? (endShift - shift + 1) & ~1 : ShiftsPerEntry;
+            Unsigneds bits = {};
+            const auto test = [&](std::intptr_t j) __attribute__((always_inline)) {
+                Floats dx = toFloats(Ints(x - load<Unsigneds>(job.x + j)));
+                Floats dy = toFloats(Ints(y - load<Unsigneds>(job.y + j)));
+                Floats dz = toFloats(Ints(z - load<Unsigneds>(job.z + j)));
+                if constexpr (Triclinic)
+                    applyMetric(m, true, dx, dy, dz);
+                const Floats excess = Triclinic ? dx * dx - limit + dy * dy + dz * dz
+                                                : dx * dx - limit + dy * yWeight * dy + dz * zWeight * dz;
+                bits = pushSign(bits, excess);
+            };
+            for (std::intptr_t j = i + shift, end = j + numShifts; j < end; j += 2) {
+                test(j);
+                test(j + 1);
+            }
+            const auto below = [&](Ints limits) {
+                return (1 << minimum(maximum(limits - shift, Ints{}), ShiftsPerEntry + Ints{})) - 1;
+            };
+            Ints close = blend(hasCandidates, Ints(bits >> (32 - numShifts)) & below(high) & ~below(low), Ints{});
+            const Ints slot = point + one.toSlot, start = point + (shift + two.toSlot);
+            const auto appendCopies = [&](Ints copies, int toOriginal) {
+                append(found, slot, start + toOriginal, close & copies);
+                close &= ~copies;
+            };
+            if (firstBin < job.reach)
+                appendCopies(below(two.begin - point), two.end - two.begin);
+            if (lastBin + job.reach >= job.numBins)
+                appendCopies(~below(two.end - point), two.begin - two.end);
+            append(found, slot, start, close);
+        }
+    }
+    result.size = found.size;
+    return i < one.end ? i : one.end;
+}
+
+inline int search(const SearchJob& job, const SearchRow& one, const SearchRow& two, Neighbours& found) {
+    return job.metric.triclinic ? searchRows<true>(job, one, two, found) : searchRows<false>(job, one, two, found);
+}
+
+inline void takePairs(Neighbours& found, SlotPair* pairs) {
+    using namespace native;
+    Neighbours left = found;
+    const std::intptr_t size = left.size;
+    left.size = 0;
+    store(left.bits + size, Ints{});
+    for (std::intptr_t k = 0; k < size; k += Width) {
+        const Ints slot = load<Ints>(left.slot + k), start = load<Ints>(left.start + k),
+                   bits = load<Ints>(left.bits + k);
+        const Ints bit = bits & -bits;
+        const Ints neighbour = start + ((Ints(toFloats(bit)) >> 23) - 127);
+        store(pairs + k, interleave<0>(slot, neighbour));
+        store(pairs + k + Width / 2, interleave<1>(slot, neighbour));
+        append(left, slot, start, bits ^ bit);
+    }
+    found.size = left.size;
+}
+
+inline void chooseRounds(const SlotPair* pairs, int count, std::uint64_t* busy, std::uint8_t* rounds) {
+#pragma GCC unroll 4
+    for (std::intptr_t k = 0; k < count; k++) {
+        std::uint64_t &first = busy[pairs[k].first], &second = busy[pairs[k].second];
+        const std::uint64_t firstBusy = first, secondBusy = second, taken = firstBusy | secondBusy;
+        const std::uint64_t round = ~taken & (taken + 1);
+        first = firstBusy | round;
+        second = secondBusy | round;
+        rounds[k] = static_cast<std::uint8_t>(native::trailingZeros(round));
+    }
 }
 
 } // namespace dpde::cpu::DPDE_VARIANT

@@ -1,98 +1,192 @@
 #pragma once
 
+// The pair steps of one batch, as a pipeline of stages. Each is a function of its own, which leaves its results in
+// memory: as one function they would need far more registers than there are, and the compiler's spills cost more.
+
 #include "platforms/cpu/simd/Batch.h"
 
 namespace dpde::cpu::DPDE_VARIANT {
 
 #define DPDE_FUNCTION DPDE_INLINE
 #define DPDE_GLOBAL
+#define DPDE_RARE_FUNCTION inline __attribute__((noinline))
+#define DPDE_RARELY(condition) __builtin_expect(condition, 0)
 #include "physics/Entropy.inc"
 #include "physics/Random.inc"
 
 #include "physics/PairStep.inc"
 
-/** The sweep is compiled twice, so that the commonest model carries no code for the rest. */
-template <bool Classical> DPDE_INLINE Scheme schemeOf(const SchemeValues& values) {
+#define DPDE_STAGE inline __attribute__((noinline, flatten)) void
+
+/** What one stage leaves for the next. */
+struct Staged {
+    Batch batch;
+    Index firstId, secondId;
+    Coupling coupling;
+    PairNoise noise;
+    Real vx, vy, vz, inverseReducedMass;
+    Exchange exchange;
+    PairOutcome outcome;
+    struct End {
+        WideRow state;
+        Real energy;
+        /** These change only if beads differ. */
+        Wide inverseMass;
+        Index beadClass;
+        Eos eos;
+    } ends[2];
+};
+
+/** The proposals are compiled for each of these, so that a model carries no code for features it does without. */
+enum class Features : std::uint8_t { Classical, Einstein, Tables, All };
+
+inline Features featuresOf(const SchemeValues& scheme) {
+    const auto& library = scheme.library;
+    if (library.hasReservoirs || !scheme.metropolis || scheme.hasPerpendicular ||
+        (library.hasEinstein && library.hasTables))
+        return Features::All;
+    if (library.hasTables)
+        return Features::Tables;
+    return library.hasEinstein ? Features::Einstein : Features::Classical;
+}
+
+template <Features Kind> DPDE_INLINE Scheme schemeOf(const SchemeValues& values) {
+    constexpr bool All = Kind == Features::All;
     const auto& library = values.library;
-    return {{!Classical && library.hasEinstein, !Classical && library.hasReservoirs, !Classical && library.hasTables,
-             library.segments, library.guesses, library.guessShift, library.guessBase, library.guessesPerTable},
-            Classical || values.metropolis,
-            !Classical && values.hasPerpendicular,
+    return {{All ? library.hasEinstein : Kind == Features::Einstein, All && library.hasReservoirs,
+             All ? library.hasTables : Kind == Features::Tables, library.segments, library.guesses, library.guessShift,
+             library.guessBase, library.guessesPerTable},
+            !All || values.metropolis,
+            All && values.hasPerpendicular,
             values.numDimensions,
-            Classical ? 1.0F : values.weightExponent,
+            values.weightExponent,
             values.perpendicularWeightExponent};
 }
 
-/** Loads the beads at one end of each pair, and returns their classes. */
-template <bool Classical>
-DPDE_INLINE Index loadBeads(const SweepJob& job, const SlotPair* batch, int SlotPair::* end, Bead& bead) {
-    loadWidePairs(bead.vx, bead.vy, [&](int lane) { return &job.states[batch[lane].*end].vx; });
-    loadWidePairs(bead.vz, bead.energy, [&](int lane) { return &job.states[batch[lane].*end].vz; });
-    Index classes = 0;
-    bead.inverseMass = job.inverseMass;
-    bead.eos = eosOf(splatRow(job.eosRows), job.classTable[0]);
-    if (!Classical && job.traits != nullptr) {
-        const Row traits = loadRows([&](int lane) { return job.traits + batch[lane].*end; });
-        bead.inverseMass = widen(traits.a) + widen(traits.b);
-        classes = floatBitsOf(traits.c);
-        if (job.numClasses > 1)
-            bead.eos = eosOf(loadRow(job.eosRows, classes),
-                             job.scheme.library.hasTables ? loadIndex(job.classTable, classes) : Index(-1));
+DPDE_INLINE Bead beadOf(const WideRow& state, const Staged::End& end) {
+    return {state.a, state.b, state.c, state.d, end.inverseMass, end.eos};
+}
+
+DPDE_STAGE loadTraits(const SweepJob& job, Staged& staged, Batch::End end) {
+    Row traits = loadRows([&](int lane) { return staged.batch.at(job.traits, lane, end); });
+    Staged::End& bead = staged.ends[end];
+    bead.inverseMass = widen(traits.a) + widen(traits.b);
+    if (job.numClasses == 1)
+        return;
+    bead.beadClass = floatBitsOf(traits.c);
+    bead.eos = eosOf(lookUpRow(job.eosRows, job.numClasses, bead.beadClass), floatBitsOf(traits.d));
+}
+
+DPDE_STAGE couplePairs(const SweepJob& job, Staged& staged) {
+    Scheme scheme = schemeOf<Features::All>(job.scheme);
+    Separation s = separate(job.metric, job.sites, staged.batch);
+    Row parameters = job.numClasses == 1
+                         ? splatRow(job.pairRows)
+                         : lookUpRow(job.pairRows, job.numClasses * job.numClasses,
+                                     staged.ends[0].beadClass * job.numClasses + staged.ends[1].beadClass);
+    staged.coupling = couple(&scheme, s.x, s.y, s.z, parameters);
+    staged.firstId = s.firstId;
+    staged.secondId = s.secondId;
+}
+
+template <bool Perpendicular> DPDE_STAGE drawNoise(const SweepJob& job, Staged& staged) {
+    NoiseKey key = {job.seed, static_cast<unsigned>(job.sweepNumber), static_cast<unsigned>(job.sweepNumber >> 32)};
+    PairNoise noise = drawPairNoise(key, staged.firstId, staged.secondId, Perpendicular, job.scheme.numDimensions);
+    if (Perpendicular) {
+        staged.noise = noise;
+        return;
     }
-    return classes;
+    staged.noise.parallel = noise.parallel, staged.noise.frictionUniform = noise.frictionUniform;
+    staged.noise.conduction = noise.conduction, staged.noise.conductionUniform = noise.conductionUniform;
 }
 
-DPDE_INLINE void storeBeads(BeadState* states, const SlotPair* batch, int SlotPair::* end, const Bead& bead) {
-    storeWidePairs(bead.vx, bead.vy, [&](int lane) { return &states[batch[lane].*end].vx; });
-    storeWidePairs(bead.vz, bead.energy, [&](int lane) { return &states[batch[lane].*end].vz; });
+/** The first half of meet(). */
+DPDE_STAGE loadStates(const SweepJob& job, Staged& staged) {
+    const BeadState* const states = job.states;
+    const auto load = [&](Batch::End end) {
+        WideRow state = loadWideRows([&](int lane) { return &staged.batch.at(states, lane, end)->vx; });
+        staged.ends[end].state = state;
+        staged.ends[end].energy = narrow(state.d);
+        return state;
+    };
+    WideRow one = load(Batch::First), two = load(Batch::Second);
+    staged.vx = narrow(one.a - two.a), staged.vy = narrow(one.b - two.b), staged.vz = narrow(one.c - two.c);
 }
 
-DPDE_INLINE void record(const SweepJob& job, const SlotPair* batch, int size, const Outcome& outcome,
-                        SweepTally::Counts& counts, int& exhausted) {
-    const std::uint64_t inUse = (std::uint64_t{1} << size) - 1;
+DPDE_INLINE void reduceMasses(Staged& staged) {
+    staged.inverseReducedMass = narrow(staged.ends[0].inverseMass + staged.ends[1].inverseMass);
+}
+
+template <Features Kind> DPDE_STAGE proposeMoves(const SweepJob& job, Staged& staged) {
+    Scheme scheme = schemeOf<Kind>(job.scheme);
+    const Staged::End &one = staged.ends[0], &two = staged.ends[1];
+    Encounter pair = {staged.vx,
+                      staged.vy,
+                      staged.vz,
+                      staged.inverseReducedMass,
+                      one.eos,
+                      two.eos,
+                      evaluate(&scheme.library, &one.eos, one.energy),
+                      evaluate(&scheme.library, &two.eos, two.energy)};
+    staged.outcome.friction = frictionStep(&scheme, &pair, &staged.coupling, &staged.noise, &staged.exchange);
+    staged.outcome.conduction = conductionStep(&scheme, &pair, &staged.coupling, &staged.noise, &staged.exchange);
+}
+
+DPDE_STAGE storeStates(const SweepJob& job, Staged& staged) {
+    BeadState* const states = job.states;
+    Scheme scheme = schemeOf<Features::All>(job.scheme);
+    Bead one = beadOf(staged.ends[0].state, staged.ends[0]), two = beadOf(staged.ends[1].state, staged.ends[1]);
+    book(&scheme, &one, &two, &staged.exchange, &staged.outcome);
+    storeWideRows({one.vx, one.vy, one.vz, one.energy},
+                  [&](int lane) { return &staged.batch.at(states, lane, Batch::First)->vx; });
+    storeWideRows({two.vx, two.vy, two.vz, two.energy},
+                  [&](int lane) { return &staged.batch.at(states, lane, Batch::Second)->vx; });
+}
+
+DPDE_INLINE void count(const SweepJob& job, const Batch& batch, const Outcome& outcome, SweepTally::Counts& counts,
+                       int& exhausted) {
+    const std::uint64_t inUse = (std::uint64_t{1} << batch.size) - 1;
     counts.attempted += __builtin_popcountll(bitsOf(outcome.attempted) & inUse);
-    if (!anyOf(outcome.rejected))
+    if (__builtin_expect(!anyOf(outcome.rejected), 1))
         return;
     const std::uint64_t negative = bitsOf(outcome.negative) & inUse, first = bitsOf(outcome.firstNegative);
     counts.rejected += __builtin_popcountll(bitsOf(outcome.rejected) & inUse);
     counts.negative += __builtin_popcountll(negative);
     for (std::uint64_t left = job.scheme.metropolis ? 0 : negative; left != 0; left &= left - 1) {
         const int lane = __builtin_ctzll(left);
-        const int particle = job.sites[(first >> lane & 1) != 0 ? batch[lane].first : batch[lane].second].id;
+        const int particle = batch.at(job.sites, lane, (first >> lane & 1) != 0 ? Batch::First : Batch::Second)->id;
         exhausted = particle < exhausted ? particle : exhausted;
     }
 }
 
-template <bool Classical>
-__attribute__((flatten)) void sweepPairs(const SweepJob& job, const SlotPair* pairs, int count, SweepTally& tally) {
-    const Scheme scheme = schemeOf<Classical>(job.scheme);
-    const NoiseKey key = {job.seed, static_cast<unsigned>(job.sweepNumber),
-                          static_cast<unsigned>(job.sweepNumber >> 32)};
-    forEachBatch(pairs, count, [&](const SlotPair* batch, int size) {
-        const Separation s = separate(job.metric, job.sites, batch);
-        const PairNoise noise =
-            drawPairNoise(key, s.firstId, s.secondId, scheme.hasPerpendicular, scheme.numDimensions);
-        Bead one, two;
-        const Index firstClass = loadBeads<Classical>(job, batch, &SlotPair::first, one);
-        const Index secondClass = loadBeads<Classical>(job, batch, &SlotPair::second, two);
-        const Row parameters = Classical || job.numClasses == 1
-                                   ? splatRow(job.pairRows)
-                                   : loadRow(job.pairRows, firstClass * job.numClasses + secondClass);
-        const Coupling coupling = couple(&scheme, s.x, s.y, s.z, parameters);
-        const PairOutcome outcome = stepPair(&scheme, &one, &two, &coupling, &noise);
-        __asm__ volatile("" ::: "memory"); // the addresses are cheaper to work out again than to keep
-        storeBeads(job.states, batch, &SlotPair::first, one);
-        storeBeads(job.states, batch, &SlotPair::second, two);
-        record(job, batch, size, outcome.friction, tally.friction, tally.exhausted);
-        record(job, batch, size, outcome.conduction, tally.conduction, tally.exhausted);
-    });
-}
+inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, SweepTally& tally) {
+    using Stage = void (*)(const SweepJob&, Staged&);
+    constexpr Stage Proposers[] = {proposeMoves<Features::Classical>, proposeMoves<Features::Einstein>,
+                                   proposeMoves<Features::Tables>, proposeMoves<Features::All>};
+    const Stage propose = Proposers[static_cast<int>(featuresOf(job.scheme))];
+    const Stage draw = job.scheme.hasPerpendicular ? drawNoise<true> : drawNoise<false>;
 
-inline void sweep(const SweepJob& job, const SlotPair* pairs, int count, SweepTally& tally) {
-    const SchemeValues& s = job.scheme;
-    const bool classical = !s.library.hasEinstein && !s.library.hasReservoirs && !s.library.hasTables && s.metropolis &&
-                           !s.hasPerpendicular && s.weightExponent == 1 && job.traits == nullptr;
-    (classical ? sweepPairs<true> : sweepPairs<false>)(job, pairs, count, tally);
+    Staged staged;
+    for (Staged::End& end : staged.ends) {
+        end.inverseMass = job.inverseMass;
+        end.eos = eosOf(splatRow(job.eosRows), job.classTable[0]);
+    }
+    reduceMasses(staged);
+    for (int start = 0; start < numPairs; start += Lanes) {
+        staged.batch.assign(pairs + start, numPairs - start);
+        if (job.traits != nullptr) {
+            loadTraits(job, staged, Batch::First);
+            loadTraits(job, staged, Batch::Second);
+            reduceMasses(staged);
+        }
+        couplePairs(job, staged);
+        draw(job, staged);
+        loadStates(job, staged);
+        propose(job, staged);
+        storeStates(job, staged);
+        count(job, staged.batch, staged.outcome.friction, tally.friction, tally.exhausted);
+        count(job, staged.batch, staged.outcome.conduction, tally.conduction, tally.exhausted);
+    }
 }
 
 } // namespace dpde::cpu::DPDE_VARIANT
