@@ -41,7 +41,9 @@ class Case:
     typePairs: dict = field(default_factory=dict)  # (type, type) -> sigma, kappa, cutoff, perpendicular sigma
     molecules: list = field(default_factory=list)  # lists of particles, each chained by constraints
     virtualSites: dict = field(default_factory=dict)  # particle -> the two that it lies between
-    trap: float = 0  # the squared frequency of a harmonic well, which moves centres of mass as it moves particles
+    # The squared frequency of a harmonic well, which moves centres of mass as it moves particles. Devices store
+    # trap * mass in single precision, so a replay needs values that are exact in it.
+    trap: float = 0
     repulsion: float | None = None
     substeps: int = 1
     metropolis: bool = True
@@ -176,6 +178,8 @@ class Case:
         # Forces are evaluated from positions in the precision of formulas, and constraints divide a shift by the step.
         velocity = state * self.temperature**0.5
         velocity += formula * extent * (self.trap + (self.repulsion or 0)) * self.stepSize
+        if platform.isDevice and (self.trap or self.repulsion):  # OpenMM sums forces there in 32.32 fixed point
+            velocity += 2.0**-32 * self.stepSize / self.masses[self.masses > 0].min()
         velocity += (formula + state * extent * self.substeps / self.stepSize) * bool(self.molecules)
         return oracle.RoundOff(formula, state, separation, velocity)
 
