@@ -15,7 +15,8 @@ double CanonicalSampler::logDensity(double energy) const {
 
 CanonicalSampler::Tail CanonicalSampler::findTail(double direction) const {
     // Going out from the mode, the plateau ends where the density has first fallen by a factor of e^0.5.
-    for (double width = 0.5 / beta; mode + direction * width > 0; width *= 2) {
+    double width = 0.5 / beta;
+    while (mode + direction * width > 0) {
         Tail tail;
         tail.edge = mode + direction * width;
         tail.height = logDensity(tail.edge);
@@ -23,6 +24,7 @@ CanonicalSampler::Tail CanonicalSampler::findTail(double direction) const {
         tail.area = std::exp(tail.height) / std::abs(tail.slope);
         if (tail.height < -0.5 && tail.slope * direction < 0)
             return tail;
+        width *= 2;
     }
     return {};
 }

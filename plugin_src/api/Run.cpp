@@ -156,9 +156,10 @@ double Run::measureTotalEnergy() {
 void Run::recheckTarget() {
     if (!targetEnergy || (!energyTouched && savedForces.areCurrent()))
         return;
+    const double target = *targetEnergy;
     const double potentialEnergy = evaluateForces(true);
     const EnergySums sums = kernel->sumEnergies();
-    const double error = potentialEnergy + sums.kinetic + sums.internal + sums.reservoirs - *targetEnergy;
+    const double error = potentialEnergy + sums.kinetic + sums.internal + sums.reservoirs - target;
     const double scale = std::abs(potentialEnergy) + sums.kinetic + sums.internal + std::abs(sums.reservoirs);
     if (!(std::abs(error) <= kernel->getEnergyResolution() * scale))
         targetEnergy.reset();
