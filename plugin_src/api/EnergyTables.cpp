@@ -44,6 +44,7 @@ EnergyTables::EnergyTables(const std::vector<const EquationOfState*>& tables) {
     guessesPerTable = MaxOctaves << cellBits;
     guessBase = (scalar::floatBitsOf(highestKnot) >> guessShift) + 2 - guessesPerTable;
 
+    segments.resize(4 * tables.size() * guessesPerTable);
     for (const EquationOfState* table : tables) {
         const auto& parts = table->getSegments();
         const int first = static_cast<int>(segments.size() / 8);
@@ -55,14 +56,24 @@ EnergyTables::EnergyTables(const std::vector<const EquationOfState*>& tables) {
             appendSplit(segments, parts[i].entropy);
             appendSplit(segments, last ? 0 : parts[i + 1].entropy);
         }
-        std::size_t part = 0;
-        guesses.push_back(first);
-        for (int cell = 1; cell < guessesPerTable; cell++) {
-            // One bit below the cell, since a double may round up into it.
-            const double lowest = floatFromBits(((guessBase + cell) << guessShift) - 1);
-            while (part + 1 < parts.size() && parts[part + 1].energy < lowest)
-                part++;
-            guesses.push_back(first + static_cast<int>(part));
+
+        const auto partAt = [&parts](double energy) {
+            const auto isBelow = [energy](const auto& part) { return part.energy < energy; };
+            return static_cast<int>(std::partition_point(parts.begin() + 1, parts.end(), isBelow) - parts.begin()) - 1;
+        };
+        for (int cell = 0; cell < guessesPerTable; cell++) {
+            // From one bit below the cell, since a double may round up into it.
+            const int low = cell == 0 ? 0 : partAt(floatFromBits(((guessBase + cell) << guessShift) - 1));
+            const int high = partAt(floatFromBits((guessBase + cell + 1) << guessShift));
+            // The first cell reaches down to 0, where measuring from a knot above would cancel.
+            if (high - low <= (cell == 0 ? 0 : 1)) {
+                double* const row = &segments[4 * guesses.size()];
+                row[0] = parts[high].energy;
+                row[1] = Boltzmann * parts[high].temperature;
+                row[2] = Boltzmann / parts[low].heatCapacity;
+                row[3] = Boltzmann / parts[high].heatCapacity;
+            }
+            guesses.push_back(first + low);
         }
     }
 }

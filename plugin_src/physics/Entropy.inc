@@ -1,6 +1,11 @@
 // What a pair step needs from an equation of state: beta = s'(e), and entropy differences that do not cancel.
 // Every entropy must be concave, which is to say that temperature never falls as energy rises.
 
+#ifndef DPDE_RARELY
+#define DPDE_RARELY(condition) (condition)
+#define DPDE_RARE_FUNCTION DPDE_FUNCTION
+#endif
+
 // Energies and variances below this count as zero, so that reciprocals stay finite in single precision.
 #define DPDE_TINY 1e-30f
 
@@ -36,13 +41,16 @@ typedef struct {
     Real lowerEnergy, upperEnergy, lowerKT, capacity;
 } Segment;
 
-DPDE_FUNCTION Segment findSegment(const EosLibrary* library, Index table, Real energy) {
-    // The leading bits of a float are a logarithmic grid, which gives a segment at or just below the right one.
+// The leading bits of a float are a logarithmic grid over the energies of a table.
+DPDE_FUNCTION Index findCell(const EosLibrary* library, Index table, Real energy) {
     Index cell = (floatBitsOf(energy) >> library->guessShift) - library->guessBase;
     cell = chooseIndex(cell < 0, 0, cell);
     cell = chooseIndex(cell < library->guessesPerTable, cell, library->guessesPerTable - 1);
-    Index first = chooseIndex(table < 0, 0, table) * library->guessesPerTable;
-    Index index = loadIndex(library->guesses, first + cell);
+    return chooseIndex(table < 0, 0, table) * library->guessesPerTable + cell;
+}
+
+DPDE_FUNCTION Segment findSegment(const EosLibrary* library, Index table, Real energy) {
+    Index index = loadIndex(library->guesses, findCell(library, table, energy));
     Row row = loadRow(library->segments, index * 2);
     while (anyOf(energy > row.b)) {
         index = chooseIndex(energy > row.b, index + 1, index);
@@ -63,6 +71,20 @@ DPDE_FUNCTION Real shiftedEnergy(const Segment* segment, Real energy) {
     return segment->capacity * segment->lowerKT + (energy - segment->lowerEnergy);
 }
 
+DPDE_RARE_FUNCTION Real searchForKT(EosLibrary library, Index table, Real energy) {
+    Segment segment = findSegment(&library, table, energy);
+    return shiftedEnergy(&segment, energy) * reciprocal(segment.capacity);
+}
+
+// Most cells hold one knot at most, and so can say all that is needed.
+DPDE_FUNCTION Real tabulatedKT(const EosLibrary* library, Index table, Real energy) {
+    Row knot = loadRow(library->segments, findCell(library, table, energy));
+    Real kT = knot.b + (energy - knot.a) * choose(energy < knot.a, knot.c, knot.d);
+    if (DPDE_RARELY(anyOf(kT <= 0.0f && !(table < 0))))
+        kT = choose(kT <= 0.0f, searchForKT(*library, table, energy), kT);
+    return kT;
+}
+
 // An EOS evaluated at one energy.
 typedef struct {
     Real energy, beta;
@@ -76,9 +98,8 @@ DPDE_FUNCTION Thermo evaluate(const EosLibrary* library, const Eos* eos, Real en
     Real classical = eos->classical;
     Real scale = thermo.energy;
     if (library->hasTables) {
-        Segment segment = findSegment(library, eos->table, thermo.energy);
-        classical = choose(eos->table < 0, classical, segment.capacity);
-        scale = choose(eos->table < 0, scale, shiftedEnergy(&segment, thermo.energy));
+        classical = choose(eos->table < 0, classical, 1.0f);
+        scale = choose(eos->table < 0, scale, tabulatedKT(library, eos->table, thermo.energy));
     }
     Real inverseEnergy = reciprocal(scale);
     thermo.beta = classical * inverseEnergy;

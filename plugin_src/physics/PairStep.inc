@@ -1,11 +1,6 @@
 // The Metropolized pair steps of Stoltz, "Stable schemes for dissipative particle dynamics with conserved energy":
 // friction (section 3.2 and appendix B), then conduction (section 3.3). Roman numerals are the paper's.
 
-#ifndef DPDE_RARELY
-#define DPDE_RARELY(condition) (condition)
-#define DPDE_RARE_FUNCTION DPDE_FUNCTION
-#endif
-
 // What is the same for every pair.
 typedef struct {
     EosLibrary library;

@@ -16,6 +16,7 @@ void CpuRepulsionKernel::update(const RepulsionModel& newModel) {
 }
 
 double CpuRepulsionKernel::execute(bool includeForces, bool /*includeEnergy*/) {
+    const Workers::Shift shift(shop->workers);
     shop->searchAnew({*data.positions, nullptr, {model.periodic ? data.periodicBoxVectors : nullptr, 3}, model.cutoff});
     clearForces();
 

@@ -53,6 +53,7 @@ void CpuStepKernel::kick(const VerletStep& step) {
 }
 
 int CpuStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
+    const Workers::Shift shift(shop->workers);
     findPairs();
     gather();
     const int exhausted = stepPairs(seed, sweepNumber);
@@ -84,17 +85,17 @@ void CpuStepKernel::gather() {
         const double* const energy = energies.data();
         BeadState* const sorted = states.data();
         double check = 0;
-        const auto put = [&](int bead, int holder, const Vec3& velocity) {
-            __builtin_prefetch(&sorted[slotOf[holder + PrefetchDistance]], 1);
-            sorted[slotOf[holder]] = {velocity[0], velocity[1], velocity[2], energy[bead]};
+        const auto put = [&](int bead, const Vec3& velocity) {
+            __builtin_prefetch(&sorted[slotOf[bead + PrefetchDistance]], 1);
+            sorted[slotOf[bead]] = {velocity[0], velocity[1], velocity[2], energy[bead]};
             check += velocity[0] + velocity[1] + velocity[2];
         };
         if (const Vec3* const velocities = data.velocities->data(); areBeadsSimple())
             for (int i = begin; i < end; i++)
-                put(i, i, velocities[i]);
+                put(i, velocities[i]);
         else
             for (int bead = begin; bead < end; bead++)
-                put(bead, beads->holder[bead], velocityOf(bead));
+                put(bead, velocityOf(bead));
         if (!std::isfinite(check))
             for (int bead = begin; bead < end; bead++)
                 if (!isFinite(velocityOf(bead)))
@@ -102,11 +103,11 @@ void CpuStepKernel::gather() {
 
         if (!traits.empty())
             for (int bead = begin; bead < end; bead++) {
-                const int holder = beads->holder[bead], beadClass = model->beadClass[bead];
-                __builtin_prefetch(&traits[slotOf[holder + PrefetchDistance]], 1);
+                const int beadClass = model->beadClass[bead];
+                __builtin_prefetch(&traits[slotOf[bead + PrefetchDistance]], 1);
                 const auto leading = static_cast<float>(beads->inverseMass[bead]);
-                traits[slotOf[holder]] = {leading, static_cast<float>(beads->inverseMass[bead] - leading), beadClass,
-                                          model->classTable[beadClass]};
+                traits[slotOf[bead]] = {leading, static_cast<float>(beads->inverseMass[bead] - leading), beadClass,
+                                        model->classTable[beadClass]};
             }
     });
 }
@@ -117,18 +118,18 @@ void CpuStepKernel::scatter() {
         const int* const slotOf = shop->search.getSorted().slotOf.data();
         double* const energy = energies.data();
         const BeadState* const sorted = states.data();
-        const auto take = [&](int bead, int holder) {
-            __builtin_prefetch(&sorted[slotOf[holder + PrefetchDistance]]);
-            const BeadState& state = sorted[slotOf[holder]];
+        const auto take = [&](int bead) {
+            __builtin_prefetch(&sorted[slotOf[bead + PrefetchDistance]]);
+            const BeadState& state = sorted[slotOf[bead]];
             energy[bead] = state.energy;
             return Vec3(state.vx, state.vy, state.vz);
         };
         if (Vec3* const velocities = data.velocities->data(); areBeadsSimple())
             for (int i = begin; i < end; i++)
-                velocities[i] = take(i, i);
+                velocities[i] = take(i);
         else
             for (int bead = begin; bead < end; bead++)
-                setVelocityOf(bead, take(bead, beads->holder[bead]));
+                setVelocityOf(bead, take(bead));
     });
 }
 

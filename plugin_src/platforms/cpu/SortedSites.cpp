@@ -42,8 +42,9 @@ void SortedSites::sort(const Points& points, Workers& workers) {
     lattice =
         Lattice(points.space, points.space.box == nullptr ? extentOf(points, workers) : Vec3(), points.cutoff, size);
     sites.resize(size);
+    slotByRow.resize(size);
     byRow.resize(size + Overhang);
-    slotOf.resize(points.positions.size() + PrefetchDistance);
+    slotOf.resize(size + PrefetchDistance);
     for (Buffer<std::uint32_t>* column : {&x, &y, &z})
         column->resize(2L * (size + Overhang));
     bins.resize(x.size());
@@ -57,6 +58,11 @@ void SortedSites::sort(const Points& points, Workers& workers) {
             if (rowSize(row) > 0)
                 sortRow(row);
     });
+    // Going by point, each thread writes cache lines of its own.
+    workers.forRanges(size, [&](int begin, int end, int) {
+        for (int i = begin; i < end; i++)
+            slotOf[i] = slotByRow[slotOf[i]];
+    });
 }
 
 void SortedSites::sortIntoRows(const Points& points, Workers& workers) {
@@ -66,7 +72,7 @@ void SortedSites::sortIntoRows(const Points& points, Workers& workers) {
         const Lattice grid = lattice;
         rowCounts[range].assign(numRows, 0);
         int* const counts = rowCounts[range].data();
-        int* const rows = slotOf.data(); // not yet in use
+        int* const rows = slotOf.data(); // on its way to a slot, a point first has a row and then a place in it
         Site* const unsorted = sites.data();
         const Vec3* const positions = points.positions.data();
         const int* const ids = points.ids != nullptr ? points.ids->data() : nullptr;
@@ -92,11 +98,12 @@ void SortedSites::sortIntoRows(const Points& points, Workers& workers) {
 
     workers.forRanges(points.size(), [&](int begin, int end, int range) {
         int* const next = rowCounts[range].data();
-        const int* const rows = slotOf.data();
+        int* const places = slotOf.data();
         const Site* const from = sites.data();
         Site* const to = byRow.data();
         for (int i = begin; i < end; i++) {
-            Site* const place = &to[next[rows[i]]++];
+            places[i] = next[places[i]]++;
+            Site* const place = &to[places[i]];
             *place = from[i];
             __builtin_prefetch(place + 4, 1, 2); // this row's next cache line
         }
@@ -111,7 +118,6 @@ void SortedSites::sortRow(int row) {
     std::fill_n(starts, numBins + 1, 0);
     for (int i = begin; i < end; i++) {
         starts[grid.binOf(byRow[i])]++;
-        __builtin_prefetch(&slotOf[byRow[i].id], 1);
     }
     const int numCopiesBefore = std::accumulate(starts + numBins - reach, starts + numBins, 0);
     const int origin = Overhang + 2 * begin + numCopiesBefore;
@@ -124,7 +130,7 @@ void SortedSites::sortRow(int row) {
         const int bin = grid.binOf(site);
         const int place = --starts[bin], slot = place - origin + begin;
         sites[slot] = site;
-        slotOf[site.id] = slot;
+        slotByRow[i] = slot;
         x[place] = site.x;
         y[place] = site.y;
         z[place] = site.z;

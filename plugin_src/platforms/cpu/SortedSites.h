@@ -35,7 +35,7 @@ public:
     Lattice lattice;
     /** For each slot. */
     Buffer<Site> sites;
-    /** For each particle that takes part, and PrefetchDistance more. */
+    /** For each point, and PrefetchDistance more. */
     Buffer<int> slotOf;
     /** The first slot of each row, and the number of slots. */
     std::vector<int> rowStarts;
@@ -51,7 +51,9 @@ private:
     Buffer<std::uint32_t> x, y, z;
     Buffer<std::uint16_t> bins;
     Buffer<int> binStarts;
+    /** Sorted into rows but not yet into bins, and the slot that each will get. */
     Buffer<Site> byRow;
+    Buffer<int> slotByRow;
     /** For each range of points, its count in each row. */
     std::vector<std::vector<int>> rowCounts;
 };

@@ -6,6 +6,7 @@
 #include <atomic>
 #include <chrono>
 #include <exception>
+#include <functional>
 #include <mutex>
 
 namespace dpde::cpu {
@@ -28,41 +29,40 @@ class Workers {
 public:
     explicit Workers(OpenMM::ThreadPool& pool) : pool(pool), numThreads(pool.getNumThreads()) {}
 
+    /**
+     * While one of these lives, the pool's threads stay awake between loops, and nothing else may use the pool.
+     * Waking them for each loop would take as long as the lighter loops do.
+     */
+    class Shift {
+    public:
+        explicit Shift(Workers& workers) : workers(workers) { workers.numShifts++; }
+        Shift(const Shift&) = delete;
+        Shift& operator=(const Shift&) = delete;
+        ~Shift() {
+            if (--workers.numShifts == 0)
+                workers.dismiss();
+        }
+
+    private:
+        Workers& workers;
+    };
+
     int size() const { return numThreads; }
 
-    /** Calls task(i, thread) for each i below `count`. Tasks start in order. An exception is passed to the caller. */
-    template <class Task> void forEach(int count, const Task& task) {
-        const Stopwatch stopwatch(parallelSeconds);
-        if (numThreads == 1 || count == 1) {
-            for (int i = 0; i < count; i++)
-                task(i, 0);
-            return;
-        }
-        std::atomic<int> next = 0;
-        std::exception_ptr failure;
-        std::mutex failureMutex;
-        pool.execute([&](OpenMM::ThreadPool&, int thread) {
-            try {
-                for (int i = next++; i < count; i = next++)
-                    task(i, thread);
-            } catch (...) {
-                const std::scoped_lock lock(failureMutex);
-                failure = std::current_exception();
-            }
-        });
-        pool.waitForThreads();
-        if (failure)
-            std::rethrow_exception(failure);
-    }
+    using Task = std::function<void(int index, int thread)>;
+
+    /** Calls the task for each index below `count`. Tasks start in order. An exception is passed to the caller. */
+    void forEach(int count, const Task& task);
 
     /** Into how many ranges forRanges() cuts light work on `count` particles. Waking threads has its price. */
     int numRanges(int count) const { return std::clamp(count / 3000, 1, numThreads); }
 
-    /** Calls task(begin, end, range) on consecutive ranges that cover `count` particles. */
-    template <class Task> void forRanges(int count, const Task& task) {
+    /** Calls onRange(begin, end, range) on consecutive ranges that cover `count` particles. */
+    template <class RangeTask> void forRanges(int count, const RangeTask& onRange) {
         const std::int64_t ranges = numRanges(count);
         forEach(static_cast<int>(ranges), [&](std::int64_t i, int) {
-            task(static_cast<int>(count * i / ranges), static_cast<int>(count * (i + 1) / ranges), static_cast<int>(i));
+            onRange(static_cast<int>(count * i / ranges), static_cast<int>(count * (i + 1) / ranges),
+                    static_cast<int>(i));
         });
     }
 
@@ -70,8 +70,23 @@ public:
     double parallelSeconds = 0;
 
 private:
+    void summon();
+    void dismiss();
+    bool runOneTask(int thread);
+
     OpenMM::ThreadPool& pool;
-    int numThreads;
+    int numThreads, numShifts = 0;
+    bool summoned = false;
+    /** The caller works too, as thread 0, so the last of the pool's threads to arrive goes back to sleep. */
+    std::atomic<int> numArrived = 0;
+    std::atomic<bool> dismissed = false;
+
+    /** The current loop. Whoever lowers `numUnstarted` may read it, until it lowers `numUnfinished`. */
+    const Task* task = nullptr;
+    int numTasks = 0;
+    std::atomic<int> numUnstarted = 0, numUnfinished = 0;
+    std::exception_ptr failure;
+    std::mutex failureMutex;
 };
 
 } // namespace dpde::cpu
