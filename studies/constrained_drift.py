@@ -16,7 +16,7 @@ from openmm import app, unit
 
 from openmm_dpde import ClassicalEOS, DPDEIntegrator
 
-# Steps in fs, from about the longest that is stable: only there does a short run resolve the drift.
+# Steps in fs. The first is longer than usual, since only there does a short run resolve the drift.
 STEPS = {"TIP3P": (6, 4, 2), "TIP4P-Ew": (6, 4, 2), "peptide": (4, 3, 2)}
 QUICK_STEPS = {"TIP3P": (6, 2)}
 INTEGRATORS = ("DPDE", "Verlet")
