@@ -45,10 +45,10 @@ def describe(samples: ArrayLike, digits: int) -> str:
     return f"{mean:.{digits}f} ± {error:.{digits}f}"
 
 
-def isZero(samples: ArrayLike) -> bool:
-    """Within five standard errors: those from a few samples are themselves uncertain."""
+def isZero(samples: ArrayLike, bias: float = 0) -> bool:
+    """Within `bias` and five standard errors: those from a few samples are themselves uncertain."""
     mean, error = average(samples)
-    return bool(abs(mean) <= 5 * error)
+    return bool(abs(mean) <= bias + 5 * error)
 
 
 def finish(options: argparse.Namespace, figure: Figure, checks: dict[str, Any]) -> None:

@@ -14,13 +14,14 @@ from tqdm import trange
 from openmm_dpde import ClassicalEOS, DPDEIntegrator, ReservoirEOS, SoftRepulsionForce, computeProfile, reduced
 
 options = parseOptions(__doc__)
-half, height, depth, runs = (42, 3, 3, 6) if options.quick else (72, 10, 4, 8)
+half, height, depth, runs = (36, 3, 3, 6) if options.quick else (60, 8, 3, 20)
 box, count = np.array([2 * half, height, depth]), 3 * 2 * half * height * depth
-SPEED, REPULSION, STEP = 7, 25, 0.005
+# A faster collision makes a thicker front, which needs a longer box to become steady.
+SPEED, REPULSION, STEP = 4, 25, 0.005
 # The run ends before the release waves from the outer ends reach |x| < reach, where it is measured.
-interval, reach = half, half / 4
-times = STEP * interval * np.arange(1, 12)
-x = (np.arange(-half, half) + 0.5) / 4
+interval, reach = half, half / 3
+times = STEP * interval * np.arange(1, 16)
+x = (np.arange(-half, half) + 0.5) / 3
 
 
 def createContext(seed: int) -> openmm.Context:
@@ -98,7 +99,7 @@ if not options.replot:
     np.savez(options.name, **{key: [result[key] for result in results] for key in results[0]})
 data = np.load(f"{options.name}.npz")
 (density0, pressure0, energy0), (density1, pressure1, energy1) = data["ahead"].T, data["behind"].T
-shockSpeed = SPEED + np.polyfit(times[3:], data["fronts"][:, 3:].T, 1)[0]  # relative to the fluid ahead
+shockSpeed = SPEED + np.polyfit(times[5:], data["fronts"][:, 5:].T, 1)[0]  # relative to the fluid ahead
 jumps = {
     "mass": (density1, density0 * shockSpeed / (shockSpeed - SPEED)),
     "momentum": (pressure1, pressure0 + density0 * shockSpeed * SPEED),
@@ -108,16 +109,22 @@ print(f"{len(shockSpeed)} runs of {count} particles. Shock speed {describe(shock
 for name, before, (measured, predicted) in zip(
     ("density", "pressure", "energy"), data["ahead"].T, jumps.values(), strict=True
 ):
-    print(f"{name:9} ahead {describe(before, 2)}, behind {describe(measured, 2)}, predicted {describe(predicted, 2)}")
+    print(f"{name:9} ahead {describe(before, 3)}, behind {describe(measured, 3)}, predicted {describe(predicted, 3)}")
 
 style.use("dark_background")
-figure = Figure((9.6, 5.9), layout="constrained")
-picture, *panels = figure.subplots(4, 1, sharex=True, height_ratios=(2.9, 1, 1, 1.3))
+figure = Figure((9.6, 5.4), layout="constrained")
+picture, *panels = figure.subplots(4, 1, sharex=True, height_ratios=(2.3, 1, 1, 1.3))
 px, py, pz, heat = data["particles"][0]
-dots = picture.scatter(px[pz < 2], py[pz < 2], 26, heat[pz < 2], cmap="inferno", vmin=-0.7, vmax=5.5, lw=0)
+# One particle's temperature scatters by 40% at this heat capacity, so each shows the harmonic mean of those around it.
+tree = KDTree(np.column_stack([px, py, pz]) % box, boxsize=box)
+heat = 1 / (1 / heat[tree.query(tree.data, 40)[1]]).mean(axis=1)
+dots = picture.scatter(px[pz < 2], py[pz < 2], 24, heat[pz < 2], cmap="inferno", vmin=0.55, vmax=1.9, lw=0)
 picture.set(xlim=(-reach, reach), ylim=(0, height), title="Two streams collide, and a shock runs into each")
 picture.set_axis_off()
-figure.colorbar(dots, cax=picture.inset_axes((1.01, 0, 0.012, 1)), label="internal temperature").ax.set_ylim(0, 5.5)
+for side in (-1, 1):
+    arrow = {"color": "w", "width": 3, "headwidth": 11}
+    picture.annotate("", (0.84 * side * reach, height / 2), (0.99 * side * reach, height / 2), arrowprops=arrow)
+figure.colorbar(dots, cax=picture.inset_axes((1.01, 0, 0.012, 1)), label="local internal T")
 curves = zip((*panels, panels[2]), *average(data["profiles"]), ("w", "#8be0a4", "#5ec4ff", "#ff9d3c"), strict=True)
 for (panel, mean, error, color), label in zip(curves, (None, None, "kinetic", "internal"), strict=True):
     panel.plot(x, mean, color, label=label)
@@ -130,4 +137,6 @@ panels[0].legend(loc="lower center", frameon=False)
 panels[2].legend(loc="upper center", frameon=False, ncols=2)
 panels[2].set_xlabel("x")
 figure.align_ylabels(panels)
-finish(options, figure, {f"the jump conserves {name}": isZero(np.subtract(*pair)) for name, pair in jumps.items()})
+# The conditions hold for a steady shock. Traces of the impact remain in a finite box, however many runs are averaged.
+checks = {f"the jump conserves {name} to 0.5%": isZero(a / b - 1, 0.005) for name, (a, b) in jumps.items()}
+finish(options, figure, checks)

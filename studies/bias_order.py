@@ -20,7 +20,7 @@ def sample(platform: str, fluid: Fluid, stepSize: float, steps: int) -> dict:
 
 def main() -> None:
     study = Study(__doc__)
-    fluid, steps = paperFluid("soft", 16 if study.quick else 40), study.size(10_000, 1000)
+    fluid, steps = paperFluid("soft", 16 if study.quick else 40), study.size(3000, 1000)
     stepSizes = np.array((0.1, 0.4, 0.6, 0.8) if study.quick else (0.05, 0.1, 0.2, 0.3, 0.4, 0.5))
     results = study.map(sample, [(fluid, float(dt), steps) for dt in stepSizes]).values()
     observables = {

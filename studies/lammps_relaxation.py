@@ -35,7 +35,7 @@ def replica(platform: str, code: str, fluid: Fluid, seed: int) -> dict:
 
 def main() -> None:
     study = Study(__doc__)
-    fluid, seeds = metalFluid(4 if study.quick else 10), range(1, study.size(8, 5) + 1)
+    fluid, seeds = metalFluid(4 if study.quick else 10), range(1, study.size(24, 8) + 1)
     results = study.map(replica, [(code, fluid, seed) for code in CODES for seed in seeds])
     kelvins = np.array([[results[code, fluid, seed]["kelvins"] for seed in seeds] for code in CODES])
     times = STEP * INTERVAL * np.arange(SAMPLES + 1)

@@ -23,7 +23,7 @@ def sample(platform: str, code: str, fluid: Fluid, steps: int) -> dict:
 
 def main() -> None:
     study = Study(__doc__)
-    fluid, steps = standardFluid((5, 5, 5) if study.quick else (8, 8, 8)), study.size(10_000, 1000)
+    fluid, steps = standardFluid((5, 5, 5) if study.quick else (8, 8, 8)), study.size(6000, 1000)
     ours, theirs = study.map(sample, [(code, fluid, steps) for code in CODES]).values()
     print(f"N = {fluid.count}, {steps} steps of 0.01\n{'':17} {'OpenMM':16} LAMMPS")
     for column, name in enumerate(("potential energy", "kinetic T", "internal T")):
