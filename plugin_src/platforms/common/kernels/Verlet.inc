@@ -21,14 +21,21 @@ DPDE_FUNCTION void storePosition(GLOBAL real4* posq, GLOBAL real4* correction, i
 #endif
 }
 
+// Forces are in fixed point. One that was NaN, infinite or too large for that lies at an end of the range, and would
+// pass for a finite kick.
+DPDE_FUNCTION mixed loadForce(GLOBAL const mm_long* force, int index) {
+    mixed value = (mixed)force[index] * 0x1p-32f;
+    return fabs(value) < 2e9f ? value : (mixed)fromFloatBits(0x7FC00000u);
+}
+
 // `velocity.w` is the inverse mass. With a `kickTime` of 0 the forces are not read.
 DPDE_FUNCTION mixed4 kicked(mixed4 velocity, mixed kickTime, int numDimensions, GLOBAL const mm_long* force,
                             int forceStride, int slot) {
     if (kickTime != 0.0f && velocity.w != 0.0f) {
-        mixed scale = kickTime * velocity.w * 0x1p-32f; // forces are in fixed point
-        velocity.x += scale * (mixed)force[slot];
-        velocity.y += scale * (mixed)force[slot + forceStride];
-        velocity.z += scale * (mixed)force[slot + 2 * forceStride];
+        mixed scale = kickTime * velocity.w;
+        velocity.x += scale * loadForce(force, slot);
+        velocity.y += scale * loadForce(force, slot + forceStride);
+        velocity.z += scale * loadForce(force, slot + 2 * forceStride);
     }
     if (numDimensions == 2)
         velocity.z = 0.0f;
