@@ -14,7 +14,7 @@ CURES = {
 }
 
 
-def _createFluid(platform: str) -> openmm.Context:
+def _createFluid(platform: str | None = None) -> openmm.Context:
     system = openmm.System()
     system.setDefaultPeriodicBoxVectors(*4 * np.eye(3))
     force = SoftRepulsionForce(25, 1)
@@ -24,6 +24,8 @@ def _createFluid(platform: str) -> openmm.Context:
     system.addForce(force)
     integrator = DPDEIntegrator(ClassicalEOS(reduced.heatCapacity(2)), 3, reduced.conductivity(1), 1, 0.002)
     integrator.setRandomNumberSeed(1)
+    if platform is None:
+        return openmm.Context(system, integrator)
     return openmm.Context(system, integrator, openmm.Platform.getPlatformByName(platform))
 
 
@@ -42,25 +44,34 @@ def _exercise(context: openmm.Context) -> str:
     return f"{moves.attempted} pair steps kept the energy within {error:.0e}"
 
 
+def _whyAbsent(platform: str) -> str | None:
+    if platform in absentPlatforms:
+        return absentPlatforms[platform]
+    # A driver may have no usable device. OpenMM's own integrator tells that apart from a fault of ours.
+    system = openmm.System()
+    system.addParticle(1)
+    try:
+        openmm.Context(system, openmm.VerletIntegrator(0.001), openmm.Platform.getPlatformByName(platform))
+    except openmm.OpenMMException as error:
+        return str(error)
+    return None
+
+
 def main() -> int:
     print(f"openmm-dpde {__version__} on OpenMM {openmm.__version__}")
     failed = False
     for name in PLATFORMS:
-        reason = absentPlatforms.get(name)
-        if reason is None:
-            try:
-                context = _createFluid(name)
-            except openmm.OpenMMException as error:  # a driver without a usable device
-                reason = str(error)
-        if reason is not None:
+        if reason := _whyAbsent(name):
             print(f"{name:<10} absent: {reason}. {CURES.get(name, '')}")
             failed |= name not in CURES
             continue
         try:
-            print(f"{name:<10} works: {_exercise(context)}")
+            print(f"{name:<10} works: {_exercise(_createFluid(name))}")
         except openmm.OpenMMException as error:
             print(f"{name:<10} FAILS: {error}")
             failed = True
+    if not failed:
+        print(f"With no platform named, DPDE runs on {_createFluid().getPlatform().getName()}.")
     return int(failed)
 
 

@@ -1,0 +1,84 @@
+"""Time a DPDE step on a device, beside OpenMM's VerletIntegrator and DPDIntegrator on the same System.
+
+python benchmarks/device.py --platform CUDA --precision mixed --particles 32000 1000000
+"""
+
+import argparse
+import statistics
+
+import openmm
+from fluid import SIGMA, STEP_SIZE, Fluid, secondsPerStep
+
+from openmm_dpde import reduced
+
+FORCES = {"custom": "CustomNonbondedForce", "soft": "SoftRepulsionForce", "none": "none"}
+
+
+def createIntegrators(fluid: Fluid) -> dict[str, openmm.Integrator]:
+    integrators = {"DPDE": fluid.createIntegrator()}
+    if fluid.force != "none":  # without a periodic force DPDIntegrator has no box, and Verlet has nothing to do
+        integrators["Verlet"] = openmm.VerletIntegrator(STEP_SIZE)
+        integrators["DPD"] = openmm.DPDIntegrator(reduced.temperature(1), SIGMA**2 / 2, fluid.cutoff, STEP_SIZE)
+    return integrators
+
+
+def measure(fluid: Fluid, options: argparse.Namespace) -> str:
+    """One row of the table."""
+    properties = {"Precision": options.precision}
+    integrators = createIntegrators(fluid)
+    contexts = {name: fluid.createContext(each, options.platform, properties) for name, each in integrators.items()}
+
+    # All start from one state, in which the overlaps of the random positions have relaxed.
+    integrators["DPDE"].step(options.warmup)
+    state = contexts["DPDE"].getState(getPositions=True, getVelocities=True)
+    steps = {}
+    for name, context in contexts.items():
+        context.setPositions(state.getPositions(asNumpy=True))
+        context.setVelocities(state.getVelocities(asNumpy=True))
+        secondsPerStep(context, 2)  # compiles the kernels
+        steps[name] = max(2, round(options.seconds / secondsPerStep(context, 2)))
+
+    # They take turns, so that a change in the machine's load touches all alike.
+    before = integrators["DPDE"]._cpp.run.getDiagnostics()
+    rounds = [{name: secondsPerStep(contexts[name], steps[name]) for name in contexts} for _ in range(options.rounds)]
+    after = integrators["DPDE"]._cpp.run.getDiagnostics()
+    times = {name: 1000 * statistics.median(each[name] for each in rounds) for name in contexts}
+    launches = (after["launches"] - before["launches"]) / (options.rounds * steps["DPDE"])
+
+    cells = [f"{fluid.numParticles:,}", FORCES[fluid.force], f"{launches:.0f}", f"{after['fewestTasks']:,.0f}"]
+    cells += [f"{after['maxWorkItems']:,.0f}", f"{times['DPDE']:.3g}"]
+    for name in ("Verlet", "DPD"):
+        cells.append(f"{times[name]:.3g} ({times['DPDE'] / times[name]:.2f})" if name in times else "")
+    return f"| {' | '.join(cells)} |"
+
+
+def describeDevice(options: argparse.Namespace) -> str:
+    context = Fluid(192).createContext(openmm.VerletIntegrator(STEP_SIZE), options.platform)
+    return f"{options.platform}, {options.precision}: {context.getPlatform().getPropertyValue(context, 'DeviceName')}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--platform", choices=["OpenCL", "CUDA"], default="OpenCL")
+    parser.add_argument("--precision", choices=["single", "mixed", "double"], default="single")
+    parser.add_argument("--particles", type=int, nargs="+", default=[32_000])
+    parser.add_argument("--forces", choices=FORCES, nargs="+", default=list(FORCES))
+    parser.add_argument("--warmup", type=int, default=50, help="steps before the timing")
+    parser.add_argument("--seconds", type=float, default=1, help="length of each timing")
+    parser.add_argument("--rounds", type=int, default=3, help="timings of each integrator, whose median is shown")
+    parser.add_argument("--quick", action="store_true", help="only check that the script works")
+    options = parser.parse_args()
+    if options.quick:
+        options.particles, options.warmup, options.seconds, options.rounds = [3000], 2, 0.05, 1
+
+    print(describeDevice(options))
+    print("Times are in ms a step. In brackets is DPDE's time divided by that one.\n")
+    print("| particles | force | launches | fewest tasks | work items at most | DPDE | Verlet | DPD |")
+    print("| --- " * 8 + "|")
+    for numParticles in options.particles:
+        for force in options.forces:
+            print(measure(Fluid(numParticles, force), options), flush=True)
+
+
+if __name__ == "__main__":
+    main()
