@@ -6,12 +6,13 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import fluid as standard
 import numpy as np
 import openmm
 
-SKINS = (0.2, 0.3, 0.4, 0.6)
+SKINS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.6)
 
 _SCRIPT = """
 units        lj
@@ -25,6 +26,10 @@ pair_coeff   * * {repulsion} {sigma} {kappa} 1
 fix          1 all shardlow
 fix          2 all nve
 fix          3 all eos/cv {heatCapacity}
+compute      internal all dpd
+variable     total equal etotal+c_internal[1]+c_internal[2]
+thermo_style custom step v_total etotal
+thermo_modify norm no format float "total=%.12g"
 timestep     {stepSize}
 run          {steps}
 """
@@ -35,6 +40,15 @@ def _findProgram(name: str) -> str:
     if path is None:
         sys.exit(f'This benchmark runs LAMMPS, and there is no {name}. Install it with: pip install ".[dev]"')
     return path
+
+
+class Result(NamedTuple):
+    """Both are infinite if LAMMPS stopped on a negative temperature or lost a particle."""
+
+    #: By LAMMPS's own timer, which leaves out its set-up.
+    secondsPerStep: float
+    #: Relative, of the total energy.
+    energyChange: float
 
 
 class Lammps:
@@ -61,8 +75,7 @@ class Lammps:
             file.write("\nVelocities\n\n")
             np.savetxt(file, np.column_stack([ids, velocities]), "%d %.12g %.12g %.12g")
 
-    def secondsPerStep(self, ranks: int, skin: float, steps: int, stepSize: float = standard.STEP_SIZE) -> float | None:
-        """By LAMMPS's own timer, which leaves out its set-up. None if it stops on a negative temperature."""
+    def run(self, ranks: int, skin: float, steps: int, stepSize: float) -> Result:
         script = self.data.with_suffix(".in")
         script.write_text(_SCRIPT.format(**vars(self), sigma=standard.SIGMA, skin=skin, steps=steps, stepSize=stepSize))
         command = [_findProgram("mpiexec"), "-n", str(ranks), _findProgram("lmp"), "-in", script, "-log", "none"]
@@ -70,11 +83,18 @@ class Lammps:
             [*command, "-nonbuf"], capture_output=True, text=True, env=os.environ | {"OMP_NUM_THREADS": "1"}
         )
         if timing := re.search(rf"Loop time of (\S+) on {ranks} procs", done.stdout):
-            return float(timing[1]) / steps
-        if "Internal temperature <= zero" in done.stdout + done.stderr:
-            return None
+            first, *_, last = map(float, re.findall(r"^ *\d+ +total=(\S+)", done.stdout, re.MULTILINE))
+            return Result(float(timing[1]) / steps, last / first - 1)
+        if re.search("Internal temperature <= zero|Lost atoms", done.stdout + done.stderr):
+            return Result(np.inf, np.inf)
         raise RuntimeError(f"LAMMPS failed:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
 
-    def findBestSkin(self, ranks: int, steps: int) -> float:
-        times = {skin: min(self.secondsPerStep(ranks, skin, steps) or np.inf for _ in range(2)) for skin in SKINS}
+    def secondsPerStep(self, ranks: int, skin: float, steps: int, stepSize: float = standard.STEP_SIZE) -> float:
+        return self.run(ranks, skin, steps, stepSize).secondsPerStep
+
+    def findBestSkin(self, ranks: int, steps: int, stepSize: float = standard.STEP_SIZE) -> float:
+        """Every skin is timed once, and the best three twice more."""
+        times = {skin: self.secondsPerStep(ranks, skin, steps, stepSize) for skin in SKINS}
+        for skin in 2 * sorted(times, key=times.__getitem__)[:3]:
+            times[skin] = min(times[skin], self.secondsPerStep(ranks, skin, steps, stepSize))
         return min(times, key=times.__getitem__)

@@ -124,7 +124,7 @@ struct RepulsionJob {
     Force* forces;
 };
 
-enum class MathFunction { Log, Log1p, Exp, Expm1, CosOfTurns, SinOfTurns, Reciprocal, Sqrt };
+enum class MathFunction { Log, Log1p, Exp, Expm1, CosOfTurns, SinOfTurns, Reciprocal, InverseSqrt, Sqrt };
 
 struct Routines {
     const char* name;

@@ -25,6 +25,8 @@ Real apply(MathFunction function, const Real& x) {
         return sinOfTurns(x);
     case MathFunction::Reciprocal:
         return reciprocal(x);
+    case MathFunction::InverseSqrt:
+        return inverseSqrt(x);
     case MathFunction::Sqrt:
         break;
     }

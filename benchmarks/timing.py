@@ -1,0 +1,93 @@
+"""Timings that take turns, so that a change in the machine's load touches all alike."""
+
+import argparse
+import os
+import platform
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import openmm
+from fluid import Fluid, secondsPerStep
+
+import openmm_dpde as dpde
+from openmm_dpde import _loader
+
+#: Returns the seconds that a step takes.
+Timer = Callable[[], float]
+
+
+def parseOptions(description: str, rounds: int, *, threads: bool = True) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--rounds", type=int, default=rounds, help="timings of each case")
+    if threads:
+        parser.add_argument("--threads", type=int, nargs="+", default=[1, 2], help="and as many MPI ranks for LAMMPS")
+    parser.add_argument("--quick", action="store_true", help="only check that the script works")
+    options = parser.parse_args()
+    if options.quick:
+        options.rounds = 1
+    cpuinfo = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
+    print(f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores, {_loader.simdVariants()[0]}")
+    print(f"Medians of {options.rounds} rounds. In brackets are the quartiles of a ratio.", flush=True)
+    return options
+
+
+class Run:
+    """A Context on the CPU platform. Calling it times about a quarter of a second of steps."""
+
+    def __init__(self, fluid: Fluid, integrator: openmm.Integrator, threads: int = 1, simd: str = "") -> None:
+        self.fluid, self.integrator = fluid, integrator
+        with mock.patch.dict(os.environ, OPENMM_DPDE_SIMD=simd):
+            self.context = fluid.createContext(integrator, "CPU", {"Threads": str(threads)})
+        self.step: Callable[[int], None] = integrator.step
+        self.stepsPerTiming = max(1, 600_000 // fluid.numParticles)
+        #: Totals over all timings: "steps", "seconds", "pairs", and the seconds of each part of a step.
+        self.totals: dict[str, float] = {}
+
+    def startFrom(self, other: "Run") -> "Run":
+        state = other.context.getState(getPositions=True, getVelocities=True)
+        self.context.setPositions(state.getPositions(asNumpy=True))
+        self.context.setVelocities(state.getVelocities(asNumpy=True))
+        self.integrator.step(2)
+        return self
+
+    def _counters(self) -> dict[str, float]:
+        if not isinstance(self.integrator, dpde.DPDEIntegrator):
+            return {}
+        return self.integrator._cpp.run.getDiagnostics() | {"pairs": self.integrator.getStatistics().friction.attempted}
+
+    def __call__(self) -> float:
+        before = self._counters()
+        seconds = secondsPerStep(self.context, self.stepsPerTiming, self.step)
+        gained = {name: value - before[name] for name, value in self._counters().items()}
+        for name, value in (gained | {"steps": self.stepsPerTiming, "seconds": seconds * self.stepsPerTiming}).items():
+            self.totals[name] = self.totals.get(name, 0) + value
+        return seconds
+
+    @property
+    def pairsPerStep(self) -> float:
+        return self.totals["pairs"] / self.totals["steps"]
+
+
+def takeTurns(timers: dict[str, Timer], rounds: int) -> dict[str, np.ndarray]:
+    """For each name, its time in each round."""
+    times = np.array([[timer() for timer in timers.values()] for _ in range(rounds)])
+    return dict(zip(timers, times.T, strict=True))
+
+
+def milliseconds(times: np.ndarray) -> str:
+    return f"{1000 * np.median(times):.3g}"
+
+
+def ratio(one: np.ndarray, other: np.ndarray) -> str:
+    """Taken round by round."""
+    return "{1:.2f} ({0:.2f} to {2:.2f})".format(*np.percentile(one / other, [25, 50, 75]))
+
+
+def printTable(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    print()
+    for row in (header, ["---"] * len(header), *rows):
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
