@@ -19,11 +19,13 @@ FORCES = {"none": "force-free", "soft": "SoftRepulsionForce", "custom": "CustomN
 PARTS = ("search", "sort", "schedule", "pair", "copy", "verlet")
 
 
-def splitOf(run: Run) -> list[str]:
-    """The shares of a step: forces, PARTS, and what lies outside our threaded loops."""
-    shares = [run.totals[f"{part}Seconds"] / run.totals["seconds"] for part in PARTS]
-    outside = 1 - run.totals["parallelSeconds"] / run.totals["seconds"]
-    return [f"{share:.1%}" for share in (1 - sum(shares), *shares, outside)]
+def splitOf(run: Run, threads: int) -> list[str]:
+    """The shares of a step: forces and the rest, PARTS, and what is serial."""
+    totals = run.totals
+    shares = [totals[f"{part}Seconds"] / totals["seconds"] for part in PARTS]
+    # With one thread, OpenMM's parallel loops run on the pool's and ours on the caller's, which does all else too.
+    serial = totals["callerTime"] / totals["processTime"] - totals["parallelSeconds"] / totals["seconds"]
+    return [*(f"{share:.1%}" for share in (1 - sum(shares), *shares)), f"{serial:.1%}" if threads == 1 else ""]
 
 
 def compare(threads: int, options: argparse.Namespace, folder: Path) -> None:
@@ -58,8 +60,8 @@ def compare(threads: int, options: argparse.Namespace, folder: Path) -> None:
     printTable([f"threads: {threads}", "ours, ms", "LAMMPS, ms", "its skin", "times as fast"], rows)
     print(f"\nVerletIntegrator with CustomNonbondedForce takes {milliseconds(times['verlet'])} ms.", end=" ")
     print(f"Ours costs {ratio(times['custom'], times['verlet'])} times that.")
-    header = [f"threads: {threads}", "forces", *PARTS, "outside our threaded loops"]
-    printTable(header, [[label, *splitOf(runs[force])] for force, label in FORCES.items()])
+    header = [f"threads: {threads}", "forces and the rest", *PARTS, "serial"]
+    printTable(header, [[label, *splitOf(runs[force], threads)] for force, label in FORCES.items()])
 
 
 def main() -> None:

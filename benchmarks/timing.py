@@ -4,6 +4,7 @@ import argparse
 import os
 import platform
 import re
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from unittest import mock
@@ -44,7 +45,7 @@ class Run:
             self.context = fluid.createContext(integrator, "CPU", {"Threads": str(threads)})
         self.step: Callable[[int], None] = integrator.step
         self.stepsPerTiming = max(1, 600_000 // fluid.numParticles)
-        #: Totals over all timings: "steps", "seconds", "pairs", and the seconds of each part of a step.
+        #: Totals over all timings: "steps", "seconds", "pairs", the seconds of each part, and processor times.
         self.totals: dict[str, float] = {}
 
     def startFrom(self, other: "Run") -> "Run":
@@ -57,7 +58,12 @@ class Run:
     def _counters(self) -> dict[str, float]:
         if not isinstance(self.integrator, dpde.DPDEIntegrator):
             return {}
-        return self.integrator._cpp.run.getDiagnostics() | {"pairs": self.integrator.getStatistics().friction.attempted}
+        pairs = self.integrator.getStatistics().friction.attempted
+        return self.integrator._cpp.run.getDiagnostics() | {
+            "pairs": pairs,
+            "callerTime": time.thread_time(),
+            "processTime": time.process_time(),
+        }
 
     def __call__(self) -> float:
         before = self._counters()

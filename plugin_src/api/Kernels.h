@@ -80,7 +80,7 @@ public:
     virtual void kick(const VerletStep& step) = 0;
     /**
      * One friction and one conduction step for every pair of beads within the cutoff.
-     * Returns -1, or without Metropolis the lowest holder whose energy a move would have made negative.
+     * Returns -1, or without Metropolis a holder whose energy a move would have made negative.
      */
     virtual int sweep(std::uint32_t seed, std::uint64_t sweepNumber) = 0;
     /** Called before step() returns: a platform that runs ahead of the host reports its errors here at the latest. */

@@ -26,7 +26,8 @@ struct Model {
                 hasPerpendicular,
                 numDimensions,
                 static_cast<Scalar>(weightExponent),
-                static_cast<Scalar>(perpendicularWeightExponent)};
+                static_cast<Scalar>(perpendicularWeightExponent),
+                false};
     }
 
     int numDimensions;

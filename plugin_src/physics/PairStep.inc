@@ -7,6 +7,7 @@ typedef struct {
     bool metropolis, hasPerpendicular;
     int numDimensions;
     Scalar weightExponent, perpendicularWeightExponent;
+    bool hasty; // leave doubts to the caller, who must then propose again without this
 } Scheme;
 
 typedef struct {
@@ -113,18 +114,15 @@ DPDE_FUNCTION Proposal propose(const Scheme* scheme, const Encounter* pair, Flag
 DPDE_FUNCTION Real lowerLog(Real x) { return 1.0f - reciprocal(x); }
 
 // Nearly all proposals pass the Metropolis test by a margin that shows without a logarithm: a concave entropy gains at
-// least the new beta times the change, and log(uniform) <= uniform - 1. This spares work and changes no decision.
-// `lowerLogRatio` is a lower bound of log T(back) - log T(forth).
-DPDE_FUNCTION Flag isInDoubt(const Proposal* proposal, Real lowerLogRatio, Real uniform) {
+// least the new beta times the change, and log(uniform) <= uniform - 1. The rest are in doubt, and are marked as
+// rejected until decide() has seen them. `lowerLogRatio` is a lower bound of log T(back) - log T(forth).
+DPDE_FUNCTION Outcome screen(const Proposal* proposal, Real lowerLogRatio, Real uniform) {
     Real lowerGain = proposal->first.beta * proposal->firstChange + proposal->second.beta * proposal->secondChange;
     Flag passes = uniform - 1.0f <= lowerGain + lowerLogRatio;
-    return proposal->attempted && !(proposal->firstAffords && proposal->secondAffords && passes);
-}
-
-DPDE_FUNCTION Outcome acceptAll(Flag attempted) {
     Outcome outcome;
-    outcome.attempted = attempted;
-    outcome.rejected = outcome.negative = outcome.firstNegative = attempted && !attempted;
+    outcome.attempted = proposal->attempted;
+    outcome.rejected = proposal->attempted && !(proposal->firstAffords && proposal->secondAffords && passes);
+    outcome.negative = outcome.firstNegative = outcome.rejected;
     return outcome;
 }
 
@@ -238,8 +236,8 @@ DPDE_FUNCTION Outcome frictionStep(const Scheme* scheme, Encounter* pair, const 
     Real twiceLowerRatio = exponent + lowerLog(widths);
     if (scheme->hasPerpendicular)
         twiceLowerRatio = twiceLowerRatio + numSides * lowerLog(sideWidths);
-    Outcome outcome = acceptAll(attempted);
-    if (DPDE_RARELY(anyOf(isInDoubt(&proposal, 0.5f * twiceLowerRatio, noise->frictionUniform)))) {
+    Outcome outcome = screen(&proposal, 0.5f * twiceLowerRatio, noise->frictionUniform);
+    if (!scheme->hasty && anyOf(outcome.rejected)) {
         Real twiceRatio = exponent + realLog(widths);
         if (scheme->hasPerpendicular)
             twiceRatio = twiceRatio + numSides * realLog(sideWidths);
@@ -273,8 +271,8 @@ DPDE_FUNCTION Outcome conductionStep(const Scheme* scheme, const Encounter* pair
     Real wayBack = noise->conduction + drift + 0.5f * amplitude * (proposal.first.beta - proposal.second.beta);
     Real logRatio = 0.5f * (noise->conduction - wayBack) * (noise->conduction + wayBack);
 
-    Outcome outcome = acceptAll(proposal.attempted);
-    if (DPDE_RARELY(anyOf(isInDoubt(&proposal, logRatio, noise->conductionUniform)))) {
+    Outcome outcome = screen(&proposal, logRatio, noise->conductionUniform);
+    if (!scheme->hasty && anyOf(outcome.rejected)) {
         outcome = decide(*scheme, *pair, proposal, logRatio, noise->conductionUniform);
         heat = choose(outcome.rejected, 0.0f, heat);
     }
@@ -308,38 +306,46 @@ DPDE_FUNCTION void overrule(Outcome* outcome, Flag overdrawn, Flag firstOverdraw
     outcome->firstNegative = outcome->firstNegative || (revoked && firstOverdrawn);
 }
 
-// Applies an exchange in full precision. The beads pay for the momentum as it was rounded, so energy is conserved
-// however rough the proposals are. Should that rounding leave a bead without energy, both moves are revoked.
-DPDE_FUNCTION void book(const Scheme* scheme, Bead* one, Bead* two, const Exchange* exchange, PairOutcome* outcome) {
-    Wide px = widen(exchange->px);
-    Wide py = widen(exchange->py);
-    Wide pz = widen(exchange->pz);
+// An exchange in full precision: the momentum that the first bead gets, and the internal energies that are left.
+typedef struct {
+    Wide px, py, pz, firstEnergy, secondEnergy;
+} Booking;
+
+// The beads pay for the momentum as it was rounded, so energy is conserved however rough the proposals are.
+// Should that rounding leave a bead without energy, both moves are revoked.
+DPDE_FUNCTION Booking book(const Scheme* scheme, const Bead* one, const Bead* two, const Exchange* exchange,
+                           PairOutcome* outcome) {
+    Booking b;
+    b.px = widen(exchange->px);
+    b.py = widen(exchange->py);
+    b.pz = widen(exchange->pz);
     Wide heat = widen(exchange->heat);
     Wide halfInverse = 0.5f * (one->inverseMass + two->inverseMass);
-    Wide cost = px * ((one->vx - two->vx) + halfInverse * px) + py * ((one->vy - two->vy) + halfInverse * py) +
-                pz * ((one->vz - two->vz) + halfInverse * pz);
-    Wide firstEnergy = one->energy + (heat - 0.5f * cost);
-    Wide secondEnergy = two->energy - (heat + 0.5f * cost);
+    Wide cost = b.px * ((one->vx - two->vx) + halfInverse * b.px) + b.py * ((one->vy - two->vy) + halfInverse * b.py) +
+                b.pz * ((one->vz - two->vz) + halfInverse * b.pz);
+    b.firstEnergy = one->energy + (heat - 0.5f * cost);
+    b.secondEnergy = two->energy - (heat + 0.5f * cost);
 
-    Flag firstHolds = mayHold(scheme, one, firstEnergy);
-    Flag overdrawn = !(firstHolds && mayHold(scheme, two, secondEnergy));
+    Flag firstHolds = mayHold(scheme, one, b.firstEnergy);
+    Flag overdrawn = !(firstHolds && mayHold(scheme, two, b.secondEnergy));
     if (DPDE_RARELY(anyOf(overdrawn))) {
         overrule(&outcome->friction, overdrawn, !firstHolds);
         overrule(&outcome->conduction, overdrawn, !firstHolds);
-        px = chooseWide(overdrawn, 0.0f, px);
-        py = chooseWide(overdrawn, 0.0f, py);
-        pz = chooseWide(overdrawn, 0.0f, pz);
-        firstEnergy = chooseWide(overdrawn, one->energy, firstEnergy);
-        secondEnergy = chooseWide(overdrawn, two->energy, secondEnergy);
+        b.px = chooseWide(overdrawn, 0.0f, b.px);
+        b.py = chooseWide(overdrawn, 0.0f, b.py);
+        b.pz = chooseWide(overdrawn, 0.0f, b.pz);
+        b.firstEnergy = chooseWide(overdrawn, one->energy, b.firstEnergy);
+        b.secondEnergy = chooseWide(overdrawn, two->energy, b.secondEnergy);
     }
-    one->vx = one->vx + one->inverseMass * px;
-    one->vy = one->vy + one->inverseMass * py;
-    one->vz = one->vz + one->inverseMass * pz;
-    two->vx = two->vx - two->inverseMass * px;
-    two->vy = two->vy - two->inverseMass * py;
-    two->vz = two->vz - two->inverseMass * pz;
-    one->energy = firstEnergy;
-    two->energy = secondEnergy;
+    return b;
+}
+
+DPDE_FUNCTION void moveBead(Bead* bead, const Booking* booking, bool isFirst) {
+    Wide response = isFirst ? bead->inverseMass : -bead->inverseMass;
+    bead->vx = bead->vx + response * booking->px;
+    bead->vy = bead->vy + response * booking->py;
+    bead->vz = bead->vz + response * booking->pz;
+    bead->energy = isFirst ? booking->firstEnergy : booking->secondEnergy;
 }
 
 // Friction, then conduction from the state that friction left.
@@ -350,6 +356,8 @@ DPDE_FUNCTION PairOutcome stepPair(const Scheme* scheme, Bead* one, Bead* two, c
     PairOutcome outcome;
     outcome.friction = frictionStep(scheme, &pair, coupling, noise, &exchange);
     outcome.conduction = conductionStep(scheme, &pair, coupling, noise, &exchange);
-    book(scheme, one, two, &exchange, &outcome);
+    Booking booking = book(scheme, one, two, &exchange, &outcome);
+    moveBead(one, &booking, true);
+    moveBead(two, &booking, false);
     return outcome;
 }

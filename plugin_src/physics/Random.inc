@@ -1,5 +1,9 @@
 // Counter-based noise: a pair's random numbers depend only on the seed, the sweep and its two particles.
 
+#ifndef DPDE_UNROLL
+#define DPDE_UNROLL
+#endif
+
 enum { PairStream = 0, PerpendicularStream = 1, CanonicalStream = 2 };
 
 typedef struct {
@@ -23,6 +27,7 @@ DPDE_FUNCTION RandomWords philox(NoiseKey key, unsigned int stream, Index i, Ind
     x.d = splatWord(key.sweepHigh);
     unsigned int key0 = key.seed;
     unsigned int key1 = stream;
+    DPDE_UNROLL
     for (int round = 0; round < 10; round++) {
         RandomWords y;
         y.a = mulHigh(x.c, 0xCD9E8D57u) ^ x.b ^ splatWord(key0);

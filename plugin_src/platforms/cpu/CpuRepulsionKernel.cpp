@@ -41,7 +41,7 @@ double CpuRepulsionKernel::execute(bool includeForces, bool /*includeEnergy*/) {
 void CpuRepulsionKernel::clearForces() {
     const Stopwatch stopwatch(shop->repulsionSeconds);
     const Site* const sites = shop->search.getSorted().sites.data();
-    shop->workers.forRanges(static_cast<int>(forces.size()), [&](int begin, int end, int) {
+    shop->workers.forRanges(static_cast<int>(forces.size()), [&](int begin, int end) {
         std::fill(forces.begin() + begin, forces.begin() + end, Force{});
         if (!classes.empty())
             for (int slot = begin; slot < end; slot++)
@@ -51,7 +51,7 @@ void CpuRepulsionKernel::clearForces() {
 
 void CpuRepulsionKernel::addForces() {
     const Stopwatch stopwatch(shop->repulsionSeconds);
-    shop->workers.forRanges(static_cast<int>(forces.size()), [&](int begin, int end, int) {
+    shop->workers.forRanges(static_cast<int>(forces.size()), [&](int begin, int end) {
         const int* const slotOf = shop->search.getSorted().slotOf.data();
         const Force* const ours = forces.data();
         OpenMM::Vec3* const totals = data.forces->data();

@@ -27,7 +27,7 @@ void CpuStepKernel::kickAndDrift(const VerletStep& step) {
         ReferenceStepKernel::kickAndDrift(step);
         return;
     }
-    shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
+    shop->workers.forRanges(beads->size(), [&](int begin, int end) {
         const bool kicks = step.hasForces || model->numDimensions == 2;
         Vec3* const positions = data.positions->data();
         Vec3* const velocities = data.velocities->data();
@@ -45,7 +45,7 @@ void CpuStepKernel::kick(const VerletStep& step) {
     if (!beads->areParticles())
         ReferenceStepKernel::kick(step);
     else if (step.hasForces)
-        shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
+        shop->workers.forRanges(beads->size(), [&](int begin, int end) {
             for (int i = begin; i < end; i++)
                 if (inverseMasses[i] > 0)
                     (*data.velocities)[i] = halfKicked(i, step);
@@ -69,7 +69,7 @@ Points CpuStepKernel::beadPoints() const {
 
 void CpuStepKernel::findPairs() {
     if (!beads->areParticles())
-        shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
+        shop->workers.forRanges(beads->size(), [&](int begin, int end) {
             for (int bead = begin; bead < end; bead++)
                 centres[beads->holder[bead]] = centreOf(bead, *data.positions);
         });
@@ -80,7 +80,7 @@ void CpuStepKernel::findPairs() {
 
 void CpuStepKernel::gather() {
     const Stopwatch stopwatch(copySeconds);
-    shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
+    shop->workers.forRanges(beads->size(), [&](int begin, int end) {
         const int* const slotOf = shop->search.getSorted().slotOf.data();
         const double* const energy = energies.data();
         BeadState* const sorted = states.data();
@@ -114,7 +114,7 @@ void CpuStepKernel::gather() {
 
 void CpuStepKernel::scatter() {
     const Stopwatch stopwatch(copySeconds);
-    shop->workers.forRanges(beads->size(), [&](int begin, int end, int) {
+    shop->workers.forRanges(beads->size(), [&](int begin, int end) {
         const int* const slotOf = shop->search.getSorted().slotOf.data();
         double* const energy = energies.data();
         const BeadState* const sorted = states.data();
@@ -125,8 +125,10 @@ void CpuStepKernel::scatter() {
             return Vec3(state.vx, state.vy, state.vz);
         };
         if (Vec3* const velocities = data.velocities->data(); areBeadsSimple())
-            for (int i = begin; i < end; i++)
+            for (int i = begin; i < end; i++) {
+                __builtin_prefetch(&velocities[std::min(i + 2 * PrefetchDistance, end - 1)], 1);
                 velocities[i] = take(i);
+            }
         else
             for (int bead = begin; bead < end; bead++)
                 setVelocityOf(bead, take(bead));
@@ -148,7 +150,7 @@ int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
                           pairRows.data(),
                           model->classTable.data()};
     constexpr int None = std::numeric_limits<int>::max();
-    std::vector<SweepTally> tallies(shop->search.getTiles().size(), {{}, {}, None});
+    std::vector<SweepTally> tallies(shop->search.getTiles().size(), {{}, {}, None, 0, 0});
     const auto prepare = [&](const Tile& tile) {
         tile.prefetchFrom(sorted, job.sites);
         tile.prefetchFrom(sorted, job.states);

@@ -87,6 +87,7 @@ struct SchemeValues {
     bool metropolis, hasPerpendicular;
     int numDimensions;
     float weightExponent, perpendicularWeightExponent;
+    bool hasty;
 };
 
 struct SweepJob {
@@ -111,6 +112,8 @@ struct alignas(64) SweepTally {
     } friction, conduction;
     /** The lowest particle whose energy would have turned negative without Metropolis. */
     int exhausted;
+    /** Batches that were first proposed in haste, and those of them that had to be proposed again. */
+    int numHasty, numDoubted;
 };
 
 struct RepulsionJob {

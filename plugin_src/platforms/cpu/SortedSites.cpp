@@ -24,7 +24,7 @@ Vec3 extentOf(const Points& points, Workers& workers) {
         }
     };
     std::vector<Bounds> parts(workers.numRanges(points.size()));
-    workers.forRanges(points.size(), [&](int begin, int end, int range) {
+    workers.forRanges(points.size(), workers.numRanges(points.size()), [&](int begin, int end, int range) {
         Bounds bounds;
         for (int i = begin; i < end; i++)
             bounds.include(points.positions[points.idOf(i)], points.positions[points.idOf(i)]);
@@ -52,14 +52,14 @@ void SortedSites::sort(const Points& points, Workers& workers) {
 
     // Two counting sorts, since one over all bins would miss the cache at every point of a large system.
     sortIntoRows(points, workers);
-    workers.forRanges(size, [&](int begin, int end, int) {
+    workers.forRanges(size, [&](int begin, int end) {
         const auto first = std::lower_bound(rowStarts.begin(), rowStarts.end(), begin) - rowStarts.begin();
         for (int row = static_cast<int>(first); rowStarts[row] < end; row++)
             if (rowSize(row) > 0)
                 sortRow(row);
     });
     // Going by point, each thread writes cache lines of its own.
-    workers.forRanges(size, [&](int begin, int end, int) {
+    workers.forRanges(size, [&](int begin, int end) {
         for (int i = begin; i < end; i++)
             slotOf[i] = slotByRow[slotOf[i]];
     });
@@ -68,7 +68,7 @@ void SortedSites::sort(const Points& points, Workers& workers) {
 void SortedSites::sortIntoRows(const Points& points, Workers& workers) {
     const int numRows = lattice.numRows();
     rowCounts.resize(workers.numRanges(points.size()));
-    workers.forRanges(points.size(), [&](int begin, int end, int range) {
+    workers.forRanges(points.size(), workers.numRanges(points.size()), [&](int begin, int end, int range) {
         const Lattice grid = lattice;
         rowCounts[range].assign(numRows, 0);
         int* const counts = rowCounts[range].data();
@@ -96,7 +96,7 @@ void SortedSites::sortIntoRows(const Points& points, Workers& workers) {
     }
     rowStarts[numRows] = slot;
 
-    workers.forRanges(points.size(), [&](int begin, int end, int range) {
+    workers.forRanges(points.size(), workers.numRanges(points.size()), [&](int begin, int end, int range) {
         int* const next = rowCounts[range].data();
         int* const places = slotOf.data();
         const Site* const from = sites.data();

@@ -54,12 +54,18 @@ public:
     /** Calls the task for each index below `count`. Tasks start in order. An exception is passed to the caller. */
     void forEach(int count, const Task& task);
 
-    /** Into how many ranges forRanges() cuts light work on `count` particles. Waking threads has its price. */
-    int numRanges(int count) const { return std::clamp(count / 3000, 1, numThreads); }
+    /** Into how many ranges to cut light work on `count` particles. Waking threads has its price. */
+    int numRanges(int count, int perThread = 1) const {
+        return std::clamp(count / 3000, 1, numThreads == 1 ? 1 : perThread * numThreads);
+    }
 
-    /** Calls onRange(begin, end, range) on consecutive ranges that cover `count` particles. */
+    /** Calls onRange(begin, end) on ranges that cover `count` particles, and are short enough to even out delays. */
     template <class RangeTask> void forRanges(int count, const RangeTask& onRange) {
-        const std::int64_t ranges = numRanges(count);
+        forRanges(count, numRanges(count, 4), [&](int begin, int end, int) { onRange(begin, end); });
+    }
+
+    /** Calls onRange(begin, end, range) on so many consecutive ranges. */
+    template <class RangeTask> void forRanges(int count, std::int64_t ranges, const RangeTask& onRange) {
         forEach(static_cast<int>(ranges), [&](std::int64_t i, int) {
             onRange(static_cast<int>(count * i / ranges), static_cast<int>(count * (i + 1) / ranges),
                     static_cast<int>(i));

@@ -40,7 +40,7 @@ public:
 
 private:
     /** Slots times 16, which the processor's addressing turns into a place in our arrays for free. */
-    unsigned offsets[Lanes][2];
+    alignas(64) unsigned offsets[Lanes][2];
 };
 
 struct Separation {

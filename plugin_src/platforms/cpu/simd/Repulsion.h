@@ -6,7 +6,7 @@ namespace dpde::cpu::DPDE_VARIANT {
 
 inline __attribute__((flatten)) double repel(const RepulsionJob& job, const SlotPair* pairs, int count) {
     using native::Quad;
-    double energy = 0;
+    Wide energies = 0.0;
     for (int start = 0; start < count; start += Lanes) {
         Batch batch;
         batch.assign(pairs + start, count - start);
@@ -24,27 +24,34 @@ inline __attribute__((flatten)) double repel(const RepulsionJob& job, const Slot
         Real closeness = larger(1.0F - squared * inverseDistance * parameters.b, 0.0F);
         Real scale = parameters.a * closeness * inverseDistance;
 
-        // One quad for each pair: the force on the first particle, and the energy.
-        Row row = {scale * s.x, scale * s.y, scale * s.z, parameters.c * closeness * closeness};
-        Quad results[Lanes];
-        for (int k = 0; k < Parts; k++) {
-            native::transposeQuads(row.a.v[k], row.b.v[k], row.c.v[k], row.d.v[k]);
-            Quad* part = results + std::intptr_t{k} * native::Width;
-            native::storeQuads(row.a.v[k], [&](std::intptr_t quad) { return part + 4 * quad; });
-            native::storeQuads(row.b.v[k], [&](std::intptr_t quad) { return part + 4 * quad + 1; });
-            native::storeQuads(row.c.v[k], [&](std::intptr_t quad) { return part + 4 * quad + 2; });
-            native::storeQuads(row.d.v[k], [&](std::intptr_t quad) { return part + 4 * quad + 3; });
-        }
+        Index lanes = DPDE_MAP(Index, native::laneNumbers() + k * native::Width);
+        energies = energies + widen(choose(lanes < batch.size, parameters.c * closeness * closeness, 0.0F));
+
+        // One quad for each pair, with the force on its first particle.
+        Row row = {scale * s.x, scale * s.y, scale * s.z, 0.0F};
+        DPDE_FOR(Parts, native::transposeQuads(row.a.v[k], row.b.v[k], row.c.v[k], row.d.v[k]))
         Force* const forces = job.forces;
-        Quad sum = {};
-        for (int lane = 0; lane < batch.size; lane++) {
+        const auto add = [&](std::intptr_t lane) {
             Force *first = batch.at(forces, lane, Batch::First), *second = batch.at(forces, lane, Batch::Second);
-            native::store(first, native::load<Quad>(first) + results[lane]);
-            native::store(second, native::load<Quad>(second) - results[lane]);
-            sum += results[lane];
+            const Quad result =
+                native::load<Quad>(reinterpret_cast<const float*>(&row) + lane % 4 * Lanes + lane / 4 * 4);
+            native::store(first, native::load<Quad>(first) + result);
+            native::store(second, native::load<Quad>(second) - result);
+        };
+        __asm__("" : "+m"(batch), "+m"(row)); // likewise
+        if (batch.size == Lanes) {
+#pragma GCC unroll 32
+            for (std::intptr_t lane = 0; lane < Lanes; lane++)
+                add(lane);
+        } else {
+            for (std::intptr_t lane = 0; lane < batch.size; lane++)
+                add(lane);
         }
-        energy += sum[3];
     }
+    double energy = 0;
+    for (const native::Doubles& part : energies.v)
+        for (int lane = 0; lane < native::Width / 2; lane++)
+            energy += part[lane];
     return energy;
 }
 

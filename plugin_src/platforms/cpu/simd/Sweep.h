@@ -9,6 +9,7 @@ namespace dpde::cpu::DPDE_VARIANT {
 
 #define DPDE_FUNCTION DPDE_INLINE
 #define DPDE_GLOBAL
+#define DPDE_UNROLL _Pragma("GCC unroll 10")
 #define DPDE_RARE_FUNCTION inline __attribute__((noinline))
 #define DPDE_RARELY(condition) __builtin_expect(condition, 0)
 #include "physics/Entropy.inc"
@@ -50,7 +51,7 @@ inline Features featuresOf(const SchemeValues& scheme) {
     return library.hasEinstein ? Features::Einstein : Features::Classical;
 }
 
-template <Features Kind> DPDE_INLINE Scheme schemeOf(const SchemeValues& values) {
+template <Features Kind> DPDE_INLINE Scheme schemeOf(const SchemeValues& values, bool hasty = false) {
     constexpr bool All = Kind == Features::All;
     const auto& library = values.library;
     return {{All ? library.hasEinstein : Kind == Features::Einstein, All && library.hasReservoirs,
@@ -60,7 +61,8 @@ template <Features Kind> DPDE_INLINE Scheme schemeOf(const SchemeValues& values)
             All && values.hasPerpendicular,
             values.numDimensions,
             values.weightExponent,
-            values.perpendicularWeightExponent};
+            values.perpendicularWeightExponent,
+            hasty};
 }
 
 DPDE_INLINE Bead beadOf(const WideRow& state, const Staged::End& end) {
@@ -117,8 +119,8 @@ DPDE_INLINE void reduceMasses(Staged& staged) {
     staged.inverseReducedMass = narrow(staged.ends[0].inverseMass + staged.ends[1].inverseMass);
 }
 
-template <Features Kind> DPDE_STAGE proposeMoves(const SweepJob& job, Staged& staged) {
-    Scheme scheme = schemeOf<Kind>(job.scheme);
+template <Features Kind, bool Hasty> DPDE_STAGE proposeMoves(const SweepJob& job, Staged& staged) {
+    Scheme scheme = schemeOf<Kind>(job.scheme, Hasty);
     const Staged::End &one = staged.ends[0], &two = staged.ends[1];
     Encounter pair = {staged.vx,
                       staged.vy,
@@ -136,11 +138,16 @@ DPDE_STAGE storeStates(const SweepJob& job, Staged& staged) {
     BeadState* const states = job.states;
     Scheme scheme = schemeOf<Features::All>(job.scheme);
     Bead one = beadOf(staged.ends[0].state, staged.ends[0]), two = beadOf(staged.ends[1].state, staged.ends[1]);
-    book(&scheme, &one, &two, &staged.exchange, &staged.outcome);
-    storeWideRows({one.vx, one.vy, one.vz, one.energy},
-                  [&](int lane) { return &staged.batch.at(states, lane, Batch::First)->vx; });
-    storeWideRows({two.vx, two.vy, two.vz, two.energy},
-                  [&](int lane) { return &staged.batch.at(states, lane, Batch::Second)->vx; });
+    Booking booking = book(&scheme, &one, &two, &staged.exchange, &staged.outcome);
+    const auto move = [&](Batch::End end) {
+        __asm__("" ::: "memory"); // reading the state again is cheaper than keeping it
+        Bead bead = beadOf(staged.ends[end].state, staged.ends[end]);
+        moveBead(&bead, &booking, end == Batch::First);
+        storeWideRows({bead.vx, bead.vy, bead.vz, bead.energy},
+                      [&](int lane) { return &staged.batch.at(states, lane, end)->vx; });
+    };
+    move(Batch::First);
+    move(Batch::Second);
 }
 
 DPDE_INLINE void count(const SweepJob& job, const Batch& batch, const Outcome& outcome, SweepTally::Counts& counts,
@@ -159,11 +166,16 @@ DPDE_INLINE void count(const SweepJob& job, const Batch& batch, const Outcome& o
     }
 }
 
+using Stage = void (*)(const SweepJob&, Staged&);
+
+template <bool Hasty> Stage proposerFor(const SchemeValues& scheme) {
+    constexpr Stage Proposers[] = {proposeMoves<Features::Classical, Hasty>, proposeMoves<Features::Einstein, Hasty>,
+                                   proposeMoves<Features::Tables, Hasty>, proposeMoves<Features::All, Hasty>};
+    return Proposers[static_cast<int>(featuresOf(scheme))];
+}
+
 inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, SweepTally& tally) {
-    using Stage = void (*)(const SweepJob&, Staged&);
-    constexpr Stage Proposers[] = {proposeMoves<Features::Classical>, proposeMoves<Features::Einstein>,
-                                   proposeMoves<Features::Tables>, proposeMoves<Features::All>};
-    const Stage propose = Proposers[static_cast<int>(featuresOf(job.scheme))];
+    const Stage proposeHastily = proposerFor<true>(job.scheme), propose = proposerFor<false>(job.scheme);
     const Stage draw = job.scheme.hasPerpendicular ? drawNoise<true> : drawNoise<false>;
 
     Staged staged;
@@ -182,7 +194,15 @@ inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, Swee
         couplePairs(job, staged);
         draw(job, staged);
         loadStates(job, staged);
-        propose(job, staged);
+        // Haste pays only while it seldom has to be made good.
+        const bool hasty = 4 * tally.numDoubted <= tally.numHasty + 4;
+        if (hasty)
+            proposeHastily(job, staged);
+        if (!hasty || anyOf(staged.outcome.friction.rejected || staged.outcome.conduction.rejected)) {
+            propose(job, staged);
+            tally.numDoubted += hasty ? 1 : 0;
+        }
+        tally.numHasty += hasty ? 1 : 0;
         storeStates(job, staged);
         count(job, staged.batch, staged.outcome.friction, tally.friction, tally.exhausted);
         count(job, staged.batch, staged.outcome.conduction, tally.conduction, tally.exhausted);
