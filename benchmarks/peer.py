@@ -12,7 +12,7 @@ import fluid as standard
 import numpy as np
 import openmm
 
-SKINS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.6)
+SKINS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)
 
 _SCRIPT = """
 units        lj

@@ -29,7 +29,7 @@ def splitOf(run: Run, threads: int) -> list[str]:
 
 
 def compare(threads: int, options: argparse.Namespace, folder: Path) -> None:
-    size, warmup, peerSteps = (3000, 5, 3) if options.quick else (32_000, 200, 30)
+    size, warmup, peerSteps = (3000, 5, 3) if options.quick else (32_000, 200, 40)
     fluids = {force: Fluid(size, force) for force in FORCES}
     runs = {force: Run(fluid, fluid.createIntegrator(), threads) for force, fluid in fluids.items()}
     for force in ("none", "soft"):

@@ -37,14 +37,14 @@ def parseOptions(description: str, rounds: int, *, threads: bool = True) -> argp
 
 
 class Run:
-    """A Context on the CPU platform. Calling it times about a quarter of a second of steps."""
+    """A Context on the CPU platform. Calling it times about half a second of steps."""
 
     def __init__(self, fluid: Fluid, integrator: openmm.Integrator, threads: int = 1, simd: str = "") -> None:
         self.fluid, self.integrator = fluid, integrator
         with mock.patch.dict(os.environ, OPENMM_DPDE_SIMD=simd):
             self.context = fluid.createContext(integrator, "CPU", {"Threads": str(threads)})
         self.step: Callable[[int], None] = integrator.step
-        self.stepsPerTiming = max(1, 600_000 // fluid.numParticles)
+        self.stepsPerTiming = max(1, (400_000 if fluid.force == "custom" else 1_600_000) // fluid.numParticles)
         #: Totals over all timings: "steps", "seconds", "pairs", the seconds of each part, and processor times.
         self.totals: dict[str, float] = {}
 
