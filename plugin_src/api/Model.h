@@ -18,7 +18,7 @@ struct Model {
         return std::all_of(classEos.begin(), classEos.end(), [](const auto& eos) { return eos.isReservoir(); });
     }
 
-    /** Fills a Scheme of physics/PairStep.inc. `segments` is tables.segments in that Scheme's precision. */
+    /** Fills a Scheme of physics/Pair.inc. `segments` is tables.segments in that Scheme's precision. */
     template <class Scheme, class Scalar> Scheme toScheme(const Scalar* segments) const {
         return {{hasEinstein, hasReservoirs, !tables.empty(), segments, tables.guesses.data(), tables.guessShift,
                  tables.guessBase, tables.guessesPerTable},

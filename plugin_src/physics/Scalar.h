@@ -62,10 +62,7 @@ inline Row loadRow(const Scalar* table, Index i) {
 
 #define DPDE_FUNCTION inline
 #define DPDE_GLOBAL
-#include "physics/Entropy.inc"
-#include "physics/Random.inc"
-
-#include "physics/PairStep.inc"
+#include "physics/Physics.h"
 #undef DPDE_FUNCTION
 #undef DPDE_GLOBAL
 

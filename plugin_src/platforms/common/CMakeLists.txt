@@ -2,7 +2,8 @@
 
 include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 dpde_embed(step kernels/Shared.inc kernels/Prelude.inc kernels/Math.inc
-           ../../physics/Random.inc ../../physics/Entropy.inc ../../physics/PairStep.inc
+           ../../physics/Random.inc ../../physics/Entropy.inc ../../physics/Pair.inc
+           ../../physics/Metropolis.inc ../../physics/Booking.inc ../../physics/PairStep.inc
            kernels/Verlet.inc kernels/Cells.inc kernels/Pairs.inc kernels/Energies.inc)
 dpde_embed(sweep kernels/Sweep.inc)
 dpde_embed(repulsion kernels/Repulsion.inc)

@@ -76,7 +76,7 @@ struct Neighbours {
 /** How many rounds pairs are dealt into at a time. */
 constexpr int NumRounds = 64;
 
-/** The fields of Scheme in physics/PairStep.inc, which is a type of its own for each instruction set. */
+/** The fields of Scheme in physics/Pair.inc, which is a type of its own for each instruction set. */
 struct SchemeValues {
     struct {
         bool hasEinstein, hasReservoirs, hasTables;

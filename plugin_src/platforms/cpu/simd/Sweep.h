@@ -12,10 +12,7 @@ namespace dpde::cpu::DPDE_VARIANT {
 #define DPDE_UNROLL _Pragma("GCC unroll 10")
 #define DPDE_RARE_FUNCTION inline __attribute__((noinline))
 #define DPDE_RARELY(condition) __builtin_expect(condition, 0)
-#include "physics/Entropy.inc"
-#include "physics/Random.inc"
-
-#include "physics/PairStep.inc"
+#include "physics/Physics.h"
 
 #define DPDE_STAGE inline __attribute__((noinline, flatten)) void
 

@@ -1,0 +1,10 @@
+// All of the pair physics, for a C++ namespace that has defined the names in README.md.
+
+// clang-format off
+#include "physics/Random.inc"
+#include "physics/Entropy.inc"
+#include "physics/Pair.inc"
+#include "physics/Metropolis.inc"
+#include "physics/Booking.inc"
+#include "physics/PairStep.inc"
+// clang-format on
