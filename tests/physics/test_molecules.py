@@ -91,11 +91,11 @@ def checkConstraints(box):
 
 
 def energyError(box, stepSize):
-    """The root mean square change of the total energy over intervals of 8 fs."""
+    """The root mean square change of the total energy over intervals of 12 fs."""
     box.restart(stepSize)
     energies = []
     for _ in range(16):
-        box.integrator.step(round(0.008 / stepSize))
+        box.integrator.step(round(0.012 / stepSize))
         energies.append(bare(box.integrator.computeTotalEnergy()))
     return np.sqrt(np.mean(np.diff(energies) ** 2))
 
@@ -106,11 +106,11 @@ def test_steps_of_constrained_molecules(eachPlatform, name):
     checkFreedom(box)
     checkSweep(box, eachPlatform)
     checkHeating(box)
-    coarse = energyError(box, 0.004)
+    coarse = energyError(box, 0.004 if name == "peptide" else 0.006)
     checkConstraints(box)
-    # Second order would give 16. The cutoff and the mesh add an error that no step removes, and each of the two
-    # estimates scatters by a fifth. studies/constrained_drift.py resolves the drift itself.
-    assert energyError(box, 0.001) < coarse / 2.5
+    # Second order would give 16, or 36 for water. The cutoff and the mesh add an error that no step removes, and each
+    # of the two estimates scatters by a fifth. studies/constrained_drift.py resolves the drift itself.
+    assert energyError(box, 0.001) < coarse / 4
 
 
 @pytest.mark.parametrize("name", molecules.NAMES)
