@@ -31,6 +31,8 @@ def runPython(code, folder):
 @pytest.fixture
 def checkout(tmp_path):
     """A folder with the Python sources and no libraries."""
+    if any("ScikitBuild" in type(finder).__name__ for finder in sys.meta_path):
+        pytest.skip("an editable install comes before the working directory")
     shutil.copytree(PACKAGE, tmp_path / "openmm_dpde", ignore=shutil.ignore_patterns("*.so", "*.dylib", "*.txt"))
     return tmp_path
 
