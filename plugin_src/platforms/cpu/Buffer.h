@@ -40,7 +40,8 @@ template <class T> using Buffer = std::vector<T, BufferAllocator<T>>;
 
 /** Starts loading a range into the second-level cache. */
 template <class T> void prefetch(const T* begin, const T* end) {
-    for (; begin < end; begin += 64 / sizeof(T))
+    constexpr std::size_t PerLine = 64 / sizeof(T);
+    for (; begin < end; begin += PerLine)
         __builtin_prefetch(begin, 0, 2);
 }
 
