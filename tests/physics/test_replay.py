@@ -59,6 +59,8 @@ def test_long_steps(platform, name):
 
 @pytest.mark.parametrize("name", GENTLE_CASES)
 def test_other_regimes(platform, name):
+    if name == "huge heat capacity" and platform.precision == "single":
+        pytest.skip("beside such energies a float cannot resolve an exchange: see docs/platforms.md")
     case = GENTLE_CASES[name]
     counts = replayStep(case, platform, case.start(platform)).counts
     assert (counts[:, 0] > 1000).tolist() == [case.sigma > 0, case.kappa > 0]
