@@ -14,9 +14,10 @@ from tqdm import trange
 from openmm_dpde import ClassicalEOS, DPDEIntegrator, ReservoirEOS, SoftRepulsionForce, computeProfile, reduced
 
 options = parseOptions(__doc__)
-gap, width, warmup, duration = (5, 3, 30, 80) if options.quick else (12, 6, 200, 1000)
+gap, width, warmup, duration = (5, 3, 30, 80) if options.quick else (10, 6, 100, 500)
 FLUID, HOT, COLD = range(3)
 WALL_TEMPERATURES = {HOT: 1.2, COLD: 0.8}
+WAVE_CONDUCTIVITY = 59.8  # from the decay of a sine wave in LAMMPS: studies/lammps_conduction.py
 
 
 def createContext() -> tuple[openmm.Context, np.ndarray]:
@@ -73,11 +74,12 @@ density, kinetic, internal = data["profiles"][warmup:].reshape(blocks, -1, 3, ga
 slopes, intercepts = np.polyfit(x[bulk], internal[:, bulk].T, 1)
 line = intercepts.mean() + slopes.mean() * x
 bend = np.abs(internal.mean(axis=0) - line)[bulk].max()
+conductivities = -flows.mean(axis=1) / width**2 / slopes
 print(f"Heat from the hot wall per time  {describe(flows[:, 0], 1)}")
 print(f"Heat into the cold wall per time {describe(flows[:, 1], 1)}")
 print(f"Density in the bulk              {describe(density[:, bulk].mean(axis=1), 3)}")
 print(f"Gradient in the bulk             {describe(slopes, 4)}, at most {bend:.4f} from a straight line")
-print(f"Thermal conductivity             {describe(-flows.mean(axis=1) / width**2 / slopes, 1)}")
+print(f"Thermal conductivity             {describe(conductivities, 1)} (a decaying wave gives {WAVE_CONDUCTIVITY})")
 
 figure = Figure((8.8, 3.3), layout="constrained")
 left, right = figure.subplots(1, 2)
@@ -95,6 +97,8 @@ right.legend()
 checks = {
     "heat flows from hot to cold": flows.mean() > 0 and not isZero(flows.mean(axis=1)),
     "heat in equals heat out": isZero(flows[:, 0] - flows[:, 1]),
+    # The conductivity depends on temperature and density, which the two methods do not quite share.
+    "the conductivity is the wave's to 5%": isZero(conductivities / WAVE_CONDUCTIVITY - 1, 0.05),
     "the profile is straight to 5% of the walls' difference": bend < 0.05 * np.ptp(list(WALL_TEMPERATURES.values())),
 }
 finish(options, figure, checks)

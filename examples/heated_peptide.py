@@ -24,7 +24,7 @@ from openmm_dpde import (
 )
 
 options = parseOptions(__doc__)
-residues, edge, warmup, frames, interval = (3, 1.9, 4, 10, 20) if options.quick else (13, 3.0, 30, 80, 50)
+residues, edge, warmup, frames, interval = (3, 1.9, 4, 10, 20) if options.quick else (13, 3.0, 20, 56, 50)
 AMBIENT, PULSE = 300, 1000  # K
 kB = unit.MOLAR_GAS_CONSTANT_R
 eos = ClassicalEOS(10 * kB)

@@ -12,11 +12,11 @@ from _study import Study, createFigure
 CASES = [
     ("ideal", 0.1, 1, 20, "0"),
     ("soft", 0.2, 1, 100, "no value"),
-    ("soft", 0.1, 1, 400, "2e-5"),
-    ("soft", 0.05, 1, 250, "no value"),
-    ("soft", 0.01, 1, 40, "1e-8"),
-    ("LJ", 0.005, 1, 20, "1e-5"),
-    ("LJ", 0.1, 100, 8, "below 1e-8"),
+    ("soft", 0.1, 1, 300, "2e-5"),
+    ("soft", 0.05, 1, 150, "no value"),
+    ("soft", 0.01, 1, 20, "1e-8"),
+    ("LJ", 0.005, 1, 50, "1e-5"),
+    ("LJ", 0.1, 100, 4, "below 1e-8"),
 ]
 QUICK_CASES = [("ideal", 0.1, 1, 5, "0"), ("soft", 0.1, 1, 100, "2e-5")]
 

@@ -29,8 +29,8 @@ def replica(platform: str, code: str, fluid: Fluid, interval: int, seed: int) ->
 
 def main() -> None:
     study = Study(__doc__)
-    box, intervals = ((8, 4, 4), {500: 7}) if study.quick else ((16, 6, 6), {50: 75, 500: 30})
-    seeds, wavenumber = range(1, study.size(10, 8) + 1), 2 * np.pi / box[0]
+    box, intervals = ((8, 4, 4), {500: 7}) if study.quick else ((16, 5, 5), {50: 60, 500: 25})
+    seeds, wavenumber = range(1, study.size(32, 8) + 1), 2 * np.pi / box[0]
     figure, panel = createFigure(1, 1)
     checks = {}
     for kappa, interval in intervals.items():

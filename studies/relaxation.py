@@ -21,8 +21,8 @@ def main() -> None:
     study = Study(__doc__)
     soft, lj = paperFluid("soft", 24 if study.quick else 100), paperFluid("LJ", 12 if study.quick else 100)
     runs = {
-        "Soft": ((soft, 0.01, 2, 2) if study.quick else (soft, 0.01, 5, 6), study.size(6, 6)),
-        "Lennard-Jones": ((lj, 0.002, 1, 2) if study.quick else (lj, 0.001, 4, 5), study.size(2, 2)),
+        "Soft": ((soft, 0.01, 2, 2) if study.quick else (soft, 0.01, 4, 5), study.size(6, 6)),
+        "Lennard-Jones": ((lj, 0.002, 1, 2) if study.quick else (lj, 0.001, 8, 8), study.size(2, 2)),
     }
     jobs = {title: [(*run, seed + 1) for seed in range(count)] for title, (run, count) in runs.items()}
     results = study.map(replica, [job for group in jobs.values() for job in group])

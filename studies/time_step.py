@@ -13,7 +13,7 @@ from _study import Study, createFigure
 PANELS = {
     "Ideal": ("ideal", 200, [(dt, 1) for dt in (0.001, 0.01, 0.03, 0.1, 0.3, 1)]),
     "Soft": ("soft", 200, [(dt, 1) for dt in (0.01, 0.05, 0.1, 0.15, 0.2)]),
-    "Lennard-Jones": ("LJ", 15, [(dt, 1) for dt in (0.001, 0.0025, 0.005, 0.01, 0.015)]),
+    "Lennard-Jones": ("LJ", 15, [(dt, 1) for dt in (0.001, 0.0025, 0.005, 0.01, 0.015, 0.02, 0.03)]),
     "Lennard-Jones, Verlet step 0.001": ("LJ", 15, [(k / 1000, k) for k in (1, 10, 30, 100)]),
 }
 QUICK_PANELS = {
