@@ -34,7 +34,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if scriptOf(page)], ids=lambda page: page.name)
-def testPageRuns(page, tmp_path):
+def test_page_runs(page, tmp_path):
     script = tmp_path / f"{page.stem}_page.py"
     script.write_text(scriptOf(page), encoding="utf-8")
     # OpenMM would prefer OpenCL, which takes minutes where it only emulates a GPU.
@@ -43,7 +43,7 @@ def testPageRuns(page, tmp_path):
     assert result.returncode == 0, result.stderr
 
 
-def testBlocksKeepTheirLineNumbers(tmp_path):
+def test_blocks_keep_their_line_numbers(tmp_path):
     page = tmp_path / "page.md"
     page.write_text("Text\n```python\na = 1\n```\n```text\nno\n```\n- item\n  ```python\n  if a:\n      b = 2\n  ```\n")
     assert scriptOf(page).split("\n") == ["", "", "a = 1", *[""] * 6, "if a:", "    b = 2", ""]
@@ -59,7 +59,7 @@ def anchorsOf(page):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def testLinksLeadSomewhere(page):
+def test_links_lead_somewhere(page):
     broken = []
     for name, anchor in re.findall(r"\]\(([^):#\s]*)(?:#([^)]*))?\)", proseOf(page)):
         target = page.parent / name if name else page
@@ -99,7 +99,7 @@ def usersScript(tmp_path, monkeypatch, reference):
 
 
 @pytest.mark.parametrize("docstring", list(findDocstrings()))
-def testDocstringExampleRuns(docstring, usersScript):
+def test_docstring_example_runs(docstring, usersScript):
     test = doctest.DocTestParser().get_doctest(docstring, usersScript, "docstring", None, 0)
     for example in test.examples:
         example.want = example.want or "..."  # an example need not show what it returns

@@ -44,19 +44,19 @@ def membersOf(owner):
     return calls, {name for name, member in public.items() if not callable(member)}
 
 
-def testThePackageExportsWhatThePageListsAndNoMore():
+def test_the_package_exports_what_the_page_lists_and_no_more():
     listed = {*re.findall(r"(?m)^#+ `(\w+)", PAGE), *(call.split("(")[0] for call in callsIn(SECTIONS["Functions"]))}
     assert listed == set(openmm_dpde.__all__) == {name for name in vars(openmm_dpde) if not name.startswith("_")}
     modules = {module.name for module in pkgutil.iter_modules(openmm_dpde.__path__)}
     assert {name for name in modules if not name.startswith(("_", "lib"))} == {"reduced"}
 
 
-def testFunctionsAreAsListed():
+def test_functions_are_as_listed():
     assert callsIn(SECTIONS["Functions"]) == {spell(name, getattr(openmm_dpde, name)) for name in FUNCTIONS}
 
 
 @pytest.mark.parametrize("name", [name for name in openmm_dpde.__all__ if name not in FUNCTIONS])
-def testMembersAreAsListed(name):
+def test_members_are_as_listed(name):
     owner, text = getattr(openmm_dpde, name), SECTIONS[name]
     if inspect.isclass(owner) and not dataclasses.is_dataclass(owner):
         assert f"`{spell(name, owner.__init__)}`" in text.splitlines()[0]
@@ -68,7 +68,7 @@ def testMembersAreAsListed(name):
     assert attributes == words if dataclasses.is_dataclass(owner) else attributes <= words
 
 
-def testStatisticsAreAsListed(reference):
+def test_statistics_are_as_listed(reference):
     context = fluid(24).start(reference)
     statistics = context.getIntegrator().getStatistics()
     row = re.search(r"\| `getStatistics\(\)` \|(.*)", PAGE)[1]

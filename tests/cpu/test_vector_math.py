@@ -47,22 +47,22 @@ def floatsBetween(low, high):
         ("sqrt", np.sqrt, TINY, 1e38, 0.5),
     ],
 )
-def testRelativeError(cpu, name, exact, low, high, epsilons):
+def test_relative_error(cpu, name, exact, low, high, epsilons):
     x = floatsBetween(low, high)
     np.testing.assert_allclose(evaluate(cpu, name, x), exact(x), rtol=epsilons * EPSILON, atol=0)
 
 
 @pytest.mark.parametrize(("name", "exact"), [("cosOfTurns", np.cos), ("sinOfTurns", np.sin)])
-def testAbsoluteErrorOfTheCircle(cpu, name, exact):
+def test_absolute_error_of_the_circle(cpu, name, exact):
     turns = np.concatenate([floatsBetween(2.0**-32, 1), floatsBetween(2.0**-4, 1)])
     np.testing.assert_allclose(evaluate(cpu, name, turns), exact(2 * np.pi * turns), rtol=0, atol=4 * EPSILON)
 
 
-def testLog1pOfAnEmptiedBeadIsFinite(cpu):
+def test_log1p_of_an_emptied_bead_is_finite(cpu):
     np.testing.assert_allclose(evaluate(cpu, "log1p", [-1, -2, -1e30]), np.log(2.0**-24), rtol=2 * EPSILON)
 
 
-def testExpm1DoesNotDependOnItsNeighbours(cpu):
+def test_expm1_does_not_depend_on_its_neighbours(cpu):
     """It takes a short cut if all lanes are small."""
     small = np.linspace(-0.34, 0.34, 640)
     besideLarge = np.column_stack([small, np.full_like(small, -5)]).ravel()

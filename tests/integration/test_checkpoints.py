@@ -33,7 +33,7 @@ def startUnseeded(platform, projection=False):
 
 
 @pytest.mark.parametrize("projection", [False, True])
-def testRunContinuesBitForBit(eachPlatform, projection):
+def test_run_continues_bit_for_bit(eachPlatform, projection):
     original = startUnseeded(eachPlatform, projection)
     original.getIntegrator().step(7)
     checkpoint = original.createCheckpoint()
@@ -58,7 +58,7 @@ simulation.saveCheckpoint(sys.argv[1])
 """
 
 
-def testCheckpointReporterFileContinuesInANewProcess(eachPlatform, tmp_path):
+def test_checkpoint_reporter_file_continues_in_a_new_process(eachPlatform, tmp_path):
     setup, file = fluid(N), str(tmp_path / "run.chk")
     setup.integrator.setRandomNumberSeed(0)
     parts = [createBeadTopology(N), setup.system, setup.integrator]
@@ -76,7 +76,7 @@ def testCheckpointReporterFileContinuesInANewProcess(eachPlatform, tmp_path):
     assert everything(simulation.context) == expected
 
 
-def testCheckpointHoldsTheProjectionsTarget(eachPlatform):
+def test_checkpoint_holds_the_projections_target(eachPlatform):
     def start():
         setup = fluid(N, repulsion=25)
         setup.integrator.setUseEnergyProjection(True)
@@ -95,7 +95,7 @@ def testCheckpointHoldsTheProjectionsTarget(eachPlatform):
     assert struct.unpack_from("d", restarted.createCheckpoint()[-OUR_BYTES:], 84) == (target,)
 
 
-def testEnergiesStayWithTheirParticlesAfterDevicesHaveReorderedThem(eachPlatform):
+def test_energies_stay_with_their_particles_after_devices_have_reordered_them(eachPlatform):
     original = fluid(N, repulsion=25).start(eachPlatform)
     original.getIntegrator().step(260)
     restarted = fluid(N, repulsion=25).start(eachPlatform, seed=2)
@@ -106,7 +106,7 @@ def testEnergiesStayWithTheirParticlesAfterDevicesHaveReorderedThem(eachPlatform
     np.testing.assert_allclose(snapshot(restarted), snapshot(original), atol=1e-4)
 
 
-def testReinitializeWithStateContinuesBitForBit(eachPlatform):
+def test_reinitialize_with_state_continues_bit_for_bit(eachPlatform):
     plain, rebuilt = (fluid(N).start(eachPlatform) for _ in range(2))
     plain.getIntegrator().step(10)
     rebuilt.getIntegrator().step(4)
@@ -115,7 +115,7 @@ def testReinitializeWithStateContinuesBitForBit(eachPlatform):
     assert everything(rebuilt) == everything(plain)
 
 
-def testReinitializeWithoutStateKeepsTheInternalEnergies(eachPlatform):
+def test_reinitialize_without_state_keeps_the_internal_energies(eachPlatform):
     context = fluid(N).start(eachPlatform)
     context.getIntegrator().step(3)
     energies = getEnergies(context)
@@ -124,7 +124,7 @@ def testReinitializeWithoutStateKeepsTheInternalEnergies(eachPlatform):
     assert context.getIntegrator()._cpp.run.sweepNumber == 3
 
 
-def testReinitializeWithMoreParticlesAsksForEnergies(reference):
+def test_reinitialize_with_more_particles_asks_for_energies(reference):
     setup = fluid(N)
     context = setup.start(reference)
     setup.system.addParticle(1)
@@ -133,7 +133,7 @@ def testReinitializeWithMoreParticlesAsksForEnergies(reference):
         getEnergies(context)
 
 
-def testANewConstraintJoinsTheEnergiesOfItsParticles(reference):
+def test_a_new_constraint_joins_the_energies_of_its_particles(reference):
     setup = fluid(N, masses=[1, 2])
     context = setup.start(reference)
     before = getEnergies(context)
@@ -142,7 +142,7 @@ def testANewConstraintJoinsTheEnergiesOfItsParticles(reference):
     assert_array_equal(getEnergies(context), [0, before[0] + before[1], *before[2:]])
 
 
-def testAFailedReinitializeLosesNoEnergies(reference):
+def test_a_failed_reinitialize_loses_no_energies(reference):
     setup = fluid(N)
     context = setup.start(reference)
     energies = getEnergies(context)
@@ -154,7 +154,7 @@ def testAFailedReinitializeLosesNoEnergies(reference):
     assert_array_equal(getEnergies(context), energies)
 
 
-def testCheckpointFromBeforeEnergiesWereSetAsksForThem(eachPlatform):
+def test_checkpoint_from_before_energies_were_set_asks_for_them(eachPlatform):
     setup = fluid(N)
     context = eachPlatform.createContext(setup.system, setup.integrator)
     context.setPositions(setup.positions)
@@ -163,7 +163,7 @@ def testCheckpointFromBeforeEnergiesWereSetAsksForThem(eachPlatform):
         setup.integrator.step(1)
 
 
-def testBrokenCheckpointsAreRefusedAndLeaveTheEnergies(eachPlatform):
+def test_broken_checkpoints_are_refused_and_leave_the_energies(eachPlatform):
     context = fluid(N).start(eachPlatform)
     good = context.createCheckpoint()
     context.getIntegrator().step(2)
@@ -181,13 +181,13 @@ def testBrokenCheckpointsAreRefusedAndLeaveTheEnergies(eachPlatform):
         assert_array_equal(getEnergies(context), energies)
 
 
-def testCheckpointCutWithinOpenMMsPartIsRefused(reference):
+def test_checkpoint_cut_within_openmms_part_is_refused(reference):
     context = fluid(N).start(reference)
     with pytest.raises(OpenMMException, match="truncated"):
         context.loadCheckpoint(context.createCheckpoint()[:1000])
 
 
-def testAnotherIntegratorsCheckpointIsRefused(eachPlatform):
+def test_another_integrators_checkpoint_is_refused(eachPlatform):
     setup = fluid(N)
     foreign = eachPlatform.createContext(setup.system, openmm.VerletIntegrator(0.01))
     foreign.setPositions(setup.positions)
@@ -206,7 +206,7 @@ def startCompound(platform, *integrators):
     return context, compound
 
 
-def testCheckpointOfACompoundIntegratorContinuesBitForBit(eachPlatform):
+def test_checkpoint_of_a_compound_integrator_continues_bit_for_bit(eachPlatform):
     first, second = createIntegrator(seed=0), createIntegrator(seed=0)
     original, compound = startCompound(eachPlatform, openmm.VerletIntegrator(0.01), first)
     restarted, other = startCompound(eachPlatform, openmm.VerletIntegrator(0.01), second)
@@ -220,7 +220,7 @@ def testCheckpointOfACompoundIntegratorContinuesBitForBit(eachPlatform):
     assert second.getStatistics() == first.getStatistics()
 
 
-def testPlainAndCompoundCheckpointsAreNotMixedUp(reference):
+def test_plain_and_compound_checkpoints_are_not_mixed_up(reference):
     plain = fluid(N).start(reference)
     context, compound = startCompound(reference, createIntegrator())
     for source, destination in [(plain, context), (context, plain)]:
@@ -230,7 +230,7 @@ def testPlainAndCompoundCheckpointsAreNotMixedUp(reference):
 
 
 @pytest.mark.parametrize("between", ["nothing", "reinitialize", "loadState"])
-def testDPDEIntegratorsInOneCompoundShareEnergiesAndNoise(eachPlatform, between):
+def test_dpde_integrators_in_one_compound_share_energies_and_noise(eachPlatform, between):
     integrators = [createIntegrator() for _ in range(3)]
     context, compound = startCompound(eachPlatform, *integrators)
     alone = createIntegrator()

@@ -20,7 +20,7 @@ NEED_ENERGIES = [
 ]
 
 
-def testInternalEnergiesMustBeSetFirst(eachPlatform):
+def test_internal_energies_must_be_set_first(eachPlatform):
     setup = fluid(N)
     context = eachPlatform.createContext(setup.system, setup.integrator)
     context.setPositions(setup.positions)
@@ -30,7 +30,7 @@ def testInternalEnergiesMustBeSetFirst(eachPlatform):
     assert context.getStepCount() == 0
 
 
-def testPositionsMustBeSetFirst(eachPlatform):
+def test_positions_must_be_set_first(eachPlatform):
     setup = fluid(N)
     _context = eachPlatform.createContext(setup.system, setup.integrator)
     setup.integrator.setInternalEnergiesToTemperature(120)
@@ -39,7 +39,7 @@ def testPositionsMustBeSetFirst(eachPlatform):
 
 
 @pytest.mark.parametrize("call", [*NEED_ENERGIES, DPDEIntegrator.getStatistics])
-def testTheStateNeedsAContext(call):
+def test_the_state_needs_a_context(call):
     with pytest.raises(OpenMMException, match="not bound to a Context"):
         call(createIntegrator())
 
@@ -48,7 +48,7 @@ def withOne(value):
     return np.where(np.arange(N) == 17, value, 1.0)
 
 
-def testBadStateIsRefused(eachPlatform):
+def test_bad_state_is_refused(eachPlatform):
     context = fluid(N).start(eachPlatform)
     before = snapshot(context)
     cases = [
@@ -111,7 +111,7 @@ BAD_SETTINGS = [
 
 
 @pytest.mark.parametrize(("name", "arguments", "message"), BAD_SETTINGS)
-def testBadSettingsAreRefused(reference, name, arguments, message):
+def test_bad_settings_are_refused(reference, name, arguments, message):
     setup = fluid(N)
     setup.integrator.addTypePair(0, 1, 2, 2, 1)
     _context = setup.start(reference)
@@ -121,14 +121,14 @@ def testBadSettingsAreRefused(reference, name, arguments, message):
     assert XmlSerializer.serialize(setup.integrator) == before
 
 
-def testTheConstructorChecksAsTheSettersDo():
+def test_the_constructor_checks_as_the_setters_do():
     with pytest.raises(ValueError, match="kappa is -1"):
         DPDEIntegrator(classical(), 1, -1, 1, 0.01)
     with pytest.raises(TypeError, match="cutoff has the unit picosecond"):
         DPDEIntegrator(classical(), 1, 1, 0.01 * unit.picosecond, 1 * unit.nanometer)
 
 
-def testATypeForAParticleThatTheSystemLacksCanBeTakenBack(reference):
+def test_a_type_for_a_particle_that_the_system_lacks_can_be_taken_back(reference):
     setup = fluid(N)
     setup.integrator.setParticleType(N, 1)
     with pytest.raises(OpenMMException, match="particle 96, but the System has 96"):
@@ -138,7 +138,7 @@ def testATypeForAParticleThatTheSystemLacksCanBeTakenBack(reference):
 
 
 @pytest.mark.parametrize("cause", ["cutoff", "typePair", "box"])
-def testCutoffOverHalfTheBox(eachPlatform, cause):
+def test_cutoff_over_half_the_box(eachPlatform, cause):
     context = fluid(N).start(eachPlatform)
     integrator = context.getIntegrator()
     integrator.step(1)
@@ -157,7 +157,7 @@ def testCutoffOverHalfTheBox(eachPlatform, cause):
 @pytest.mark.parametrize("repulsion", [None, 25])
 @pytest.mark.parametrize("value", [NAN, INF])
 @pytest.mark.parametrize("setter", ["setPositions", "setVelocities"])
-def testCoordinatesThatAreNotFiniteStopTheRunUntilMended(eachPlatform, repulsion, value, setter):
+def test_coordinates_that_are_not_finite_stop_the_run_until_mended(eachPlatform, repulsion, value, setter):
     setup = fluid(N, repulsion=repulsion)
     context = setup.start(eachPlatform)
     energies, velocities = getEnergies(context), getVelocities(context)
@@ -175,7 +175,7 @@ def testCoordinatesThatAreNotFiniteStopTheRunUntilMended(eachPlatform, repulsion
 
 @pytest.mark.parametrize("periodic", [True, False])
 @pytest.mark.parametrize("energy", ["sqrt(1 - x^2 - 100)", "-1e4*x^4"], ids=["undefined", "runaway"])
-def testCoordinatesThatBecomeNaNStopTheRun(eachPlatform, energy, periodic):
+def test_coordinates_that_become_nan_stop_the_run(eachPlatform, energy, periodic):
     """The runaway particles pass through every order of magnitude on their way, which no pair search may mind."""
     setup, force = fluid(N, repulsion=25, periodic=periodic), openmm.CustomExternalForce(energy)
     SoftRepulsionForce.cast(setup.system.getForce(0)).setUsesPeriodicBoundaryConditions(periodic)
@@ -190,7 +190,7 @@ def testCoordinatesThatBecomeNaNStopTheRun(eachPlatform, energy, periodic):
 
 @pytest.mark.parametrize("periodic", [True, False])
 @pytest.mark.parametrize("distance", [1e6, 1e12, 1e30])
-def testAStrayParticleLeavesTheOthersTheirPairs(host, distance, periodic):
+def test_a_stray_particle_leaves_the_others_their_pairs(host, distance, periodic):
     def countPairs(stray):
         setup = fluid(N, periodic=periodic, stepSize=1e-9)
         setup.integrator.setParticleType(0, 1)
@@ -203,7 +203,7 @@ def testAStrayParticleLeavesTheOthersTheirPairs(host, distance, periodic):
     assert countPairs([distance, -distance, distance]) == countPairs([0, 0, 0]) > N
 
 
-def testThePlainSchemeNamesParticleAndStepAndLeavesAReadableState(eachPlatform):
+def test_the_plain_scheme_names_particle_and_step_and_leaves_a_readable_state(eachPlatform):
     setup = fluid(N, classical(0.5), stepSize=0.1)
     setup.integrator.setUseMetropolis(False)
     context = setup.start(eachPlatform)
@@ -215,7 +215,7 @@ def testThePlainSchemeNamesParticleAndStepAndLeavesAReadableState(eachPlatform):
     assert bare(setup.integrator.computeTotalEnergy()) == pytest.approx(energy, rel=eachPlatform.stateTolerance)
 
 
-def testAProjectionFactorThatIsNotPositive(eachPlatform):
+def test_a_projection_factor_that_is_not_positive(eachPlatform):
     setup = fluid(N, repulsion=2500, stepSize=0.1, sigma=0, kappa=0)
     setup.integrator.setUseEnergyProjection(True)
     context = setup.start(eachPlatform)
@@ -234,7 +234,7 @@ def testAProjectionFactorThatIsNotPositive(eachPlatform):
         lambda: openmm.AndersenThermostat(300, 1),
     ],
 )
-def testProjectionRefusesBarostatsAndThermostats(reference, create):
+def test_projection_refuses_barostats_and_thermostats(reference, create):
     setup, force = fluid(N, repulsion=25), create()
     setup.system.addForce(force)
     setup.integrator.setUseEnergyProjection(True)
@@ -247,7 +247,7 @@ def testProjectionRefusesBarostatsAndThermostats(reference, create):
     assert not setup.integrator.getUseEnergyProjection()
 
 
-def testProjectionRefusesReservoirsOnly(reference):
+def test_projection_refuses_reservoirs_only(reference):
     setup = fluid(N, ReservoirEOS(1 / KB))
     setup.integrator.setUseEnergyProjection(True)
     _context = setup.start(reference)
@@ -255,7 +255,7 @@ def testProjectionRefusesReservoirsOnly(reference):
         setup.integrator.step(1)
 
 
-def testAFormerReservoirNeedsAPositiveEnergy(eachPlatform):
+def test_a_former_reservoir_needs_a_positive_energy(eachPlatform):
     setup = fluid(N, ReservoirEOS(1 / KB))
     _context = setup.start(eachPlatform)
     setup.integrator.setInternalEnergies(withOne(-2))
@@ -264,7 +264,7 @@ def testAFormerReservoirNeedsAPositiveEnergy(eachPlatform):
         setup.integrator.step(1)
 
 
-def testATableThatDoesNotIncreaseNamesTheRow():
+def test_a_table_that_does_not_increase_names_the_row():
     with pytest.raises(ValueError, match=r"row 2 .*energy does not increase"):
         TabulatedEOS([100, 200, 300], [1, 3, 2])
     with pytest.raises(ValueError, match=r"row 1 .*temperature does not increase"):

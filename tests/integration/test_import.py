@@ -38,23 +38,23 @@ def checkout(tmp_path):
 
 
 @pytest.mark.parametrize("modules", ["openmm, openmm_dpde", "openmm_dpde, openmm"])
-def testEitherImportOrder(modules, tmp_path):
+def test_either_import_order(modules, tmp_path):
     result = runPython(f"import {modules}{STEP}", tmp_path)
     assert result.stdout.split()[:1] == ["3"], result.stderr
 
 
-def testSourcesInTheWorkingDirectoryUseTheInstalledLibraries(checkout):
+def test_sources_in_the_working_directory_use_the_installed_libraries(checkout):
     result = runPython(f"import openmm, openmm_dpde{STEP}", checkout)
     assert result.stdout.startswith(f"3 {checkout}"), result.stderr
 
 
-def testSourcesThatWereNeverBuiltSayHow(checkout):
+def test_sources_that_were_never_built_say_how(checkout):
     hide = "import sys, numpy, openmm.app; sys.path[:] = [p for p in sys.path if not p or p not in {!r}]\n"
     result = runPython(hide.format([str(_loader.buildFolder.parent)]) + "import openmm_dpde", checkout)
     assert re.search(r"ImportError: .*not been built.*pip install \.", result.stderr)
 
 
-def testAnotherOpenMMIsRefusedWithTheCureBeforeAnyLibraryIsLoaded(tmp_path):
+def test_another_openmm_is_refused_with_the_cure_before_any_library_is_loaded(tmp_path):
     code = """
 import openmm.version, sys
 openmm.version.short_version = "8.5.1"
@@ -69,6 +69,6 @@ finally:
     assert re.search(r"ImportError: .*built for OpenMM 8\.6.*8\.5\.1 is installed.*install openmm==8\.6", result.stderr)
 
 
-def testTheVersionIsThatOfTheProject():
+def test_the_version_is_that_of_the_project():
     project = (Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8")
     assert f'\nversion = "{openmm_dpde.__version__}"\n' in project

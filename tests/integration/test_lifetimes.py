@@ -18,7 +18,7 @@ N = 96
 
 
 @pytest.mark.parametrize("order", list(itertools.permutations(["system", "integrator", "context"])), ids="-".join)
-def testAllIsFreedInAnyOrder(eachPlatform, order):
+def test_all_is_freed_in_any_order(eachPlatform, order):
     setup = fluid(N, repulsion=25)
     objects = {"system": setup.system, "integrator": setup.integrator, "context": setup.start(eachPlatform, threads=2)}
     watched = [weakref.ref(item) for item in objects.values()]
@@ -31,7 +31,7 @@ def testAllIsFreedInAnyOrder(eachPlatform, order):
 
 
 @pytest.mark.parametrize("compound", [False, True])
-def testTheIntegratorMayBeDestroyedBeforeItsContext(eachPlatform, compound):
+def test_the_integrator_may_be_destroyed_before_its_context(eachPlatform, compound):
     """A Context holds on to its integrator, but the collector of cycles destroys the two in either order."""
     setup = fluid(N, repulsion=25)
     integrator = copy.deepcopy(setup.integrator)
@@ -48,7 +48,7 @@ def testTheIntegratorMayBeDestroyedBeforeItsContext(eachPlatform, compound):
     del context
 
 
-def testContextsComeAndGoBesideOneThatStays(eachPlatform):
+def test_contexts_come_and_go_beside_one_that_stays(eachPlatform):
     setup = fluid(N, repulsion=25)
     staying, expected = setup.start(eachPlatform), fluid(N, repulsion=25).start(eachPlatform)
     for _ in range(3):
@@ -64,7 +64,7 @@ def testContextsComeAndGoBesideOneThatStays(eachPlatform):
     assert_allclose(snapshot(staying), snapshot(expected), atol=1e-4)
 
 
-def testARefusedContextLeavesItsPartsUsable(eachPlatform):
+def test_a_refused_context_leaves_its_parts_usable(eachPlatform):
     setup = fluid(N, repulsion=25)
     setup.system.addParticle(1)
     with pytest.raises(OpenMMException, match="97"):
@@ -76,7 +76,7 @@ def testARefusedContextLeavesItsPartsUsable(eachPlatform):
     assert snapshot(context).shape == (N + 1, 7)
 
 
-def testResultsOutliveTheirContext(reference):
+def test_results_outlive_their_context(reference):
     context = fluid(N).start(reference)
     integrator = context.getIntegrator()
     energies, eos = integrator.getInternalEnergies(), integrator.getEOS()
@@ -86,7 +86,7 @@ def testResultsOutliveTheirContext(reference):
     assert_allclose(bare(eos.temperature(energies)), expected, rtol=1e-14)
 
 
-def testAnIntegratorOutlivesItsContextAndServesAnother(eachPlatform):
+def test_an_integrator_outlives_its_context_and_serves_another(eachPlatform):
     setup = fluid(N)
     context = setup.start(eachPlatform)
     setup.integrator.step(2)
@@ -108,7 +108,7 @@ def testAnIntegratorOutlivesItsContextAndServesAnother(eachPlatform):
     assert_array_equal(snapshot(context), expected)
 
 
-def testAContextKeepsItsIntegratorAlive(eachPlatform):
+def test_a_context_keeps_its_integrator_alive(eachPlatform):
     context = fluid(N, repulsion=25).start(eachPlatform)
     gc.collect()
     before = getVelocities(context)
@@ -116,7 +116,7 @@ def testAContextKeepsItsIntegratorAlive(eachPlatform):
     assert (getVelocities(context) != before).any()
 
 
-def testACastKeepsItsIntegratorAlive():
+def test_a_cast_keeps_its_integrator_alive():
     view = DPDEIntegrator.cast(copy.deepcopy(fluid(N, sigma=7).integrator))
     gc.collect()
     assert bare(view.getSigma()) == 7

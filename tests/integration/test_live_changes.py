@@ -33,7 +33,7 @@ CHANGES = {
 }
 
 
-def testEverySetterHasATest():
+def test_every_setter_has_a_test():
     testedElsewhere = {"setInternalEnergies", "setInternalEnergiesToTemperature"}
     testedBelow = {*CHANGES, "setRandomNumberSeed", "setConstraintTolerance", "setUseMetropolis"}
     assert {name for name in dir(DPDEIntegrator) if name.startswith(("set", "add"))} == testedElsewhere | testedBelow
@@ -49,7 +49,7 @@ def mixture():
 
 
 @pytest.mark.parametrize("name", CHANGES)
-def testALiveChangeGivesTheRunOfAFreshContext(eachPlatform, name):
+def test_a_live_change_gives_the_run_of_a_fresh_context(eachPlatform, name):
     live, unchanged = (mixture().start(eachPlatform, 1, 3) for _ in range(2))
     live.getIntegrator().step(2)
     checkpoint = live.createCheckpoint()
@@ -65,7 +65,7 @@ def testALiveChangeGivesTheRunOfAFreshContext(eachPlatform, name):
     assert np.abs(snapshot(live) - snapshot(unchanged)).max() > 1e-2
 
 
-def testRelaxationAfterSetStepSizeIsThatOfAFreshContext(eachPlatform):
+def test_relaxation_after_set_step_size_is_that_of_a_fresh_context(eachPlatform):
     def relax(firstStepSize):
         setup = fluid(N, stepSize=firstStepSize)
         context = setup.start(eachPlatform)
@@ -80,7 +80,7 @@ def testRelaxationAfterSetStepSizeIsThatOfAFreshContext(eachPlatform):
     assert_array_equal(relax(0.0001), relax(0.01))
 
 
-def testMetropolisIsSwitchedOffAtOnce(eachPlatform):
+def test_metropolis_is_switched_off_at_once(eachPlatform):
     setup = fluid(N, classical(0.5), stepSize=0.1)
     _context = setup.start(eachPlatform)
     setup.integrator.step(5)
@@ -90,7 +90,7 @@ def testMetropolisIsSwitchedOffAtOnce(eachPlatform):
         setup.integrator.step(5)
 
 
-def testConstraintToleranceTakesEffect(eachPlatform):
+def test_constraint_tolerance_takes_effect(eachPlatform):
     setup = fluid(N, stepSize=0.05)
     setup.positions[:3] = [[0, 0, 0], [0.3, 0, 0], [0.3, 0.3, 0]]
     setup.system.addConstraint(0, 1, 0.3)
@@ -105,7 +105,7 @@ def testConstraintToleranceTakesEffect(eachPlatform):
     assert error(0.1) > 1e-5 > error(1e-6)
 
 
-def testTwoDimensionsFlattenVelocitiesAtOnce(eachPlatform):
+def test_two_dimensions_flatten_velocities_at_once(eachPlatform):
     context = fluid(N).start(eachPlatform)
     integrator = context.getIntegrator()
     for _ in range(2):
@@ -118,7 +118,7 @@ def testTwoDimensionsFlattenVelocitiesAtOnce(eachPlatform):
 
 
 @pytest.mark.parametrize("change", ["velocities", "positions", "energies", "box", "parameter"])
-def testProjectionHoldsTheEnergyThatTheUserLeft(eachPlatform, change):
+def test_projection_holds_the_energy_that_the_user_left(eachPlatform, change):
     setup = fluid(N, repulsion=25, stepSize=0.04)
     setup.integrator.setUseEnergyProjection(True)
     context = setup.start(eachPlatform)
@@ -141,7 +141,7 @@ def testProjectionHoldsTheEnergyThatTheUserLeft(eachPlatform, change):
 
 
 @pytest.mark.parametrize("projection", [False, True])
-def testReportingDoesNotChangeAForceFreeRun(eachPlatform, projection, tmp_path):
+def test_reporting_does_not_change_a_force_free_run(eachPlatform, projection, tmp_path):
     def run(reporters):
         setup = fluid(N)
         setup.integrator.setUseEnergyProjection(projection)
@@ -192,7 +192,7 @@ def correlations(first, second):
 CHANCE = 6
 
 
-def testResettingTheClockReplaysNoNoise(eachPlatform):
+def test_resetting_the_clock_replays_no_noise(eachPlatform):
     def rewind(context, step):
         context.setTime(0)
         context.setStepCount(0)
@@ -205,23 +205,23 @@ def testResettingTheClockReplaysNoNoise(eachPlatform):
 
 
 @pytest.mark.parametrize("seed", [1, -2])
-def testAdjacentSeedsGiveUnrelatedNoiseAtEveryLag(eachPlatform, seed):
+def test_adjacent_seeds_give_unrelated_noise_at_every_lag(eachPlatform, seed):
     found = correlations(recordNoise(eachPlatform, seed, 64), recordNoise(eachPlatform, seed + 1, 64))
     assert np.abs(found).max() < CHANCE
 
 
-def testANewSeedTakesEffectWithoutRestartingTheSweepNumber(eachPlatform):
+def test_a_new_seed_takes_effect_without_restarting_the_sweep_number(eachPlatform):
     reseeded = recordNoise(eachPlatform, 1, 4, lambda c, step: c.getIntegrator().setRandomNumberSeed(1 + step // 2))
     for seed, steps in [(1, slice(0, 2)), (2, slice(2, 4))]:
         assert_array_equal(np.sign(reseeded[:, steps]), np.sign(recordNoise(eachPlatform, seed, 4)[:, steps]))
 
 
-def testSeedZeroIsUniqueToEachContext(reference):
+def test_seed_zero_is_unique_to_each_context(reference):
     found = correlations(recordNoise(reference, 0, 8), recordNoise(reference, 0, 8))
     assert abs(found[0, 0, 0, 0]) < CHANCE
 
 
-def testStepSizeOfACompoundIntegratorReachesTheSweep(reference):
+def test_step_size_of_a_compound_integrator_reaches_the_sweep(reference):
     setup, expected = fluid(N), fluid(N, stepSize=0.03).start(reference)
     compound = openmm.CompoundIntegrator()
     compound.addIntegrator(setup.integrator)

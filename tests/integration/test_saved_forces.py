@@ -157,7 +157,7 @@ def loadState(bench):
         loadState,
     ],
 )
-def testForcesAreCurrentAfter(eachPlatform, disturb):
+def test_forces_are_current_after(eachPlatform, disturb):
     bench = Bench(eachPlatform)
     disturb(bench)
     bench.checkStep()
@@ -171,7 +171,7 @@ def driftOnly():
 
 
 @pytest.mark.parametrize("create", [lambda: openmm.LangevinMiddleIntegrator(120, 1, STEP), driftOnly])
-def testForcesAreCurrentAfterASwitchInACompoundIntegrator(eachPlatform, create):
+def test_forces_are_current_after_a_switch_in_a_compound_integrator(eachPlatform, create):
     bench = Bench(eachPlatform, compoundWith=create())
     energies = bare(bench.integrator.getInternalEnergies())
     bench.outer.setCurrentIntegrator(1)
@@ -181,7 +181,7 @@ def testForcesAreCurrentAfterASwitchInACompoundIntegrator(eachPlatform, create):
     bench.checkStep()
 
 
-def testForcesAreCurrentAfterBarostatMoves(eachPlatform):
+def test_forces_are_current_after_barostat_moves(eachPlatform):
     barostat = openmm.MonteCarloBarostat(1500, 120, 1)
     barostat.setRandomNumberSeed(1)
     bench = Bench(eachPlatform, extraForce=barostat)
@@ -193,7 +193,7 @@ def testForcesAreCurrentAfterBarostatMoves(eachPlatform):
     assert accepted == {True, False}
 
 
-def testForcesAreCurrentAfterAnUpdateInsideACustomCVForce(reference):
+def test_forces_are_current_after_an_update_inside_a_custom_cv_force(reference):
     inner, outer = openmm.HarmonicBondForce(), openmm.CustomCVForce("bond")
     inner.addBond(0, 1, 0, 1)
     outer.addCollectiveVariable("bond", inner)
@@ -206,7 +206,7 @@ def testForcesAreCurrentAfterAnUpdateInsideACustomCVForce(reference):
     bench.checkStep()
 
 
-def testForcesAreCurrentAfterAnUpdateOfAnAmoebaForce(reference):
+def test_forces_are_current_after_an_update_of_an_amoeba_force(reference):
     force = openmm.AmoebaWcaDispersionForce()
     for _ in range(N):
         force.addParticle(0.2, 0.1)

@@ -94,7 +94,7 @@ eachRoute = pytest.mark.parametrize("duplicate", [throughXml, XmlSerializer.clon
 
 @eachKind
 @eachRoute
-def testCopiesKeepEverySetting(create, duplicate):
+def test_copies_keep_every_setting(create, duplicate):
     original = create()
     other = type(original).cast(duplicate(original))
     assert describe(other) == describe(create())
@@ -104,19 +104,19 @@ def testCopiesKeepEverySetting(create, duplicate):
 
 @eachKind
 @pytest.mark.parametrize("duplicate", [throughPickle, copy.copy, copy.deepcopy])
-def testPickleAndCopyKeepTheClass(create, duplicate):
+def test_pickle_and_copy_keep_the_class(create, duplicate):
     assert type(duplicate(create())) is type(create())
 
 
 @pytest.mark.parametrize("periodic", [None, True, False])
-def testPeriodicityKeepsAllThreeOfItsValues(periodic):
+def test_periodicity_keeps_all_three_of_its_values(periodic):
     integrator = unusualIntegrator()
     integrator.setUsesPeriodicBoundaryConditions(periodic)
     assert copy.deepcopy(integrator).getUsesPeriodicBoundaryConditions() is periodic
 
 
 @eachRoute
-def testCopiesOfACompoundIntegratorKeepEverySetting(duplicate):
+def test_copies_of_a_compound_integrator_keep_every_setting(duplicate):
     compound = openmm.CompoundIntegrator()
     compound.addIntegrator(openmm.VerletIntegrator(0.001))
     compound.addIntegrator(unusualIntegrator())
@@ -126,7 +126,7 @@ def testCopiesOfACompoundIntegratorKeepEverySetting(duplicate):
 
 
 @eachRoute
-def testCopiesOfASystemKeepTheForce(duplicate):
+def test_copies_of_a_system_keep_the_force(duplicate):
     system = createSystem([1, 1, 1])
     system.addForce(unusualForce())
     other = duplicate(system)
@@ -135,27 +135,27 @@ def testCopiesOfASystemKeepTheForce(duplicate):
 
 @pytest.mark.parametrize("cls", [DPDEIntegrator, SoftRepulsionForce])
 @pytest.mark.parametrize("other", [openmm.VerletIntegrator(1), openmm.CMMotionRemover(), None, 3], ids=type)
-def testCastRefusesOtherThings(cls, other):
+def test_cast_refuses_other_things(cls, other):
     assert not cls.isinstance(other)
     with pytest.raises(TypeError, match=f"{type(other).__name__} is not a {cls.__name__}"):
         cls.cast(other)
 
 
 @eachKind
-def testXmlFromALaterReleaseIsRefused(create):
+def test_xml_from_a_later_release_is_refused(create):
     xml = XmlSerializer.serialize(create()).replace('version="1"', 'version="2"')
     with pytest.raises(OpenMMException, match=r"version 2.*Upgrade"):
         XmlSerializer.deserialize(xml)
 
 
-def testCopyOfABoundIntegratorIsFree(reference):
+def test_copy_of_a_bound_integrator_is_free(reference):
     setup = fluid(96)
     context = setup.start(reference)
     setup.integrator = copy.deepcopy(setup.integrator)
     assert_array_equal(snapshot(setup.start(reference)), snapshot(context))
 
 
-def testSimulationFromXmlFileNames(eachPlatform, tmp_path):
+def test_simulation_from_xml_file_names(eachPlatform, tmp_path):
     setup = fluid(96, repulsion=25)
     context = setup.start(eachPlatform)
     state = context.getState(getPositions=True, getVelocities=True, getIntegratorParameters=True)
@@ -175,12 +175,12 @@ def testSimulationFromXmlFileNames(eachPlatform, tmp_path):
 
 
 @pytest.mark.parametrize(("name", "create"), [("integrator_v1.xml", unusualIntegrator), ("force_v1.xml", unusualForce)])
-def testStoredXmlOpens(name, create):
+def test_stored_xml_opens(name, create):
     stored = type(create()).cast(XmlSerializer.deserialize((DATA / name).read_text()))
     assert describe(stored) == describe(create())
 
 
-def testStoredPickleOpens():
+def test_stored_pickle_opens():
     integrator, force, everyEos = pickle.loads((DATA / "objects_v1.pickle").read_bytes())
     assert describe(integrator) == describe(unusualIntegrator())
     assert describe(force) == describe(unusualForce())
@@ -199,7 +199,7 @@ def triangle(reference):
     return reference.createContext(createSystem([1, 2, 3]), integrator)
 
 
-def testStoredCheckpointOpens(reference):
+def test_stored_checkpoint_opens(reference):
     context = triangle(reference)
     context.loadCheckpoint((DATA / "checkpoint_v1.chk").read_bytes())
     integrator = context.getIntegrator()
@@ -211,7 +211,7 @@ def testStoredCheckpointOpens(reference):
     assert struct.pack("d", 6) in context.createCheckpoint()[-40:]
 
 
-def testStoredStateOpens(reference):
+def test_stored_state_opens(reference):
     context = triangle(reference)
     context.setPositions(np.eye(3))
     thermalize(context)

@@ -79,7 +79,7 @@ def assertMatches(found, expected, platform):
     assert_allclose(found[1], expected[1], atol=platform.mathTolerance * np.abs(expected[1]).max())
 
 
-def testOnePairHasTheDocumentedForceAndEnergy(reference):
+def test_one_pair_has_the_documented_force_and_energy(reference):
     force = SoftRepulsionForce(10 * unit.kilocalorie_per_mole / unit.nanometer, 20 * unit.angstrom)
     system = createSystem([1, 1], 10)
     assert [force.addParticle(), force.addParticle()] == [0, 1]
@@ -91,13 +91,13 @@ def testOnePairHasTheDocumentedForceAndEnergy(reference):
     assert_allclose(forces, [[41.84 * 0.75, 0, 0], [-41.84 * 0.75, 0, 0]])
 
 
-def testEveryVariantMatchesCustomNonbondedForce(platform):
+def test_every_variant_matches_custom_nonbonded_force(platform):
     force, positions = softForce(MIXED), scatter(TRICLINIC, images=2)
     context = createContext(platform, [force], positions, TRICLINIC)
     assertMatches(evaluate(context), expectedFrom(force, positions, TRICLINIC), platform)
 
 
-def testAStronglySkewedBoxMatchesASumOverImages(eachPlatform):
+def test_a_strongly_skewed_box_matches_a_sum_over_images(eachPlatform):
     # OpenMM's own neighbour list on Reference misses pairs in such a box, so it cannot be the standard here.
     box = np.array([[3.2, 0, 0], [-1.5, 3.1, 0], [1.2, -1.5, 3.3]])
     force, positions = softForce(), scatter(box)
@@ -116,7 +116,7 @@ def testAStronglySkewedBoxMatchesASumOverImages(eachPlatform):
     [((0,), CUBE, True), ((0,), np.eye(3) * 2, True), (MIXED, CUBE, True), (MIXED, CUBE, False)],
     ids=["plain", "smallestBox", "types", "open"],
 )
-def testItMatchesCustomNonbondedForce(eachPlatform, types, box, periodic):
+def test_it_matches_custom_nonbonded_force(eachPlatform, types, box, periodic):
     force, positions = softForce(types, periodic), scatter(box) - 1
     context = createContext(eachPlatform, [force], positions, box)
     expected = expectedFrom(force, positions, box)
@@ -126,7 +126,7 @@ def testItMatchesCustomNonbondedForce(eachPlatform, types, box, periodic):
     assertMatches((energyAlone, forcesAlone), expected, eachPlatform)
 
 
-def testItFollowsSmallAndLargeMovesAndBoxChanges(eachPlatform):
+def test_it_follows_small_and_large_moves_and_box_changes(eachPlatform):
     force, positions, box = softForce(), scatter(), CUBE
     context = createContext(eachPlatform, [force], positions)
     random = np.random.default_rng(4)
@@ -137,14 +137,14 @@ def testItFollowsSmallAndLargeMovesAndBoxChanges(eachPlatform):
         assertMatches(evaluate(context), expectedFrom(force, positions, box), eachPlatform)
 
 
-def testParticlesAtOnePointHaveEnergyButNoForce(eachPlatform):
+def test_particles_at_one_point_have_energy_but_no_force(eachPlatform):
     positions = np.repeat(np.indices((4, 4, 3)).reshape(3, -1).T * 2.0, 2, axis=0)
     energy, forces = evaluate(createContext(eachPlatform, [softForce()], positions, np.eye(3) * 8))
     assert energy == pytest.approx(N / 2 * 12.5, rel=1e-5)
     assert_array_equal(forces, 0)
 
 
-def testForceGroupsKeepTwoOfThemApart(eachPlatform):
+def test_force_groups_keep_two_of_them_apart(eachPlatform):
     first, second, positions = softForce(), softForce(MIXED), scatter()
     second.setForceGroup(31)
     context = createContext(eachPlatform, [first, second], positions)
@@ -156,7 +156,7 @@ def testForceGroupsKeepTwoOfThemApart(eachPlatform):
 
 
 @pytest.mark.parametrize("softFirst", [True, False])
-def testOtherForcesExclusionsDoNotApplyToIt(eachPlatform, softFirst):
+def test_other_forces_exclusions_do_not_apply_to_it(eachPlatform, softFirst):
     def charges():
         force = openmm.NonbondedForce()
         force.setNonbondedMethod(force.CutoffPeriodic)
@@ -174,7 +174,7 @@ def testOtherForcesExclusionsDoNotApplyToIt(eachPlatform, softFirst):
     assertMatches(evaluate(context), (soft[0] + electric[0], soft[1] + electric[1]), eachPlatform)
 
 
-def testItsForcesReachTheParentsOfVirtualSites(eachPlatform):
+def test_its_forces_reach_the_parents_of_virtual_sites(eachPlatform):
     def run(platform, force):
         system = createSystem([0, *np.ones(N - 1)], CUBE)
         system.setVirtualSite(0, openmm.TwoParticleAverageSite(1, 2, 0.3, 0.7))
@@ -192,7 +192,7 @@ def testItsForcesReachTheParentsOfVirtualSites(eachPlatform):
 @pytest.mark.parametrize(
     "create", [lambda: openmm.VerletIntegrator(0.002), lambda: openmm.LangevinMiddleIntegrator(120, 1, 0.002)]
 )
-def testItStaysRightUnderOtherIntegrators(eachPlatform, create):
+def test_it_stays_right_under_other_integrators(eachPlatform, create):
     force = softForce(MIXED)
     context = createContext(eachPlatform, [force], scatter(), integrator=create())
     context.getIntegrator().step(300)  # devices reorder particles after 250
@@ -213,7 +213,7 @@ UPDATES = {
 
 
 @pytest.mark.parametrize("name", UPDATES)
-def testUpdatesTakeEffectOrSayToReinitialize(eachPlatform, name):
+def test_updates_take_effect_or_say_to_reinitialize(eachPlatform, name):
     force, positions = softForce(MIXED), scatter()
     context = createContext(eachPlatform, [force], positions)
     before = evaluate(context)
@@ -232,7 +232,7 @@ def testUpdatesTakeEffectOrSayToReinitialize(eachPlatform, name):
 
 
 @pytest.mark.parametrize("cutoff", [0.8, 1, 1.3])
-def testSharingThePairSearchDoesNotChangeTheSweep(cpu, cutoff):
+def test_sharing_the_pair_search_does_not_change_the_sweep(cpu, cutoff):
     """With a repulsion of 0 the force still searches for pairs, but the run must be that without it."""
 
     def run(withForce):
@@ -247,7 +247,7 @@ def testSharingThePairSearchDoesNotChangeTheSweep(cpu, cutoff):
     assert_array_equal(run(True), run(False))
 
 
-def testDPDERunsAlikeWithItAndWithCustomNonbondedForce(eachPlatform):
+def test_dpde_runs_alike_with_it_and_with_custom_nonbonded_force(eachPlatform):
     def run(force):
         setup = fluid(N)
         setup.system.addForce(force)
@@ -273,14 +273,14 @@ def testDPDERunsAlikeWithItAndWithCustomNonbondedForce(eachPlatform):
         ("updateParametersInContext", [None], "Give a Context"),
     ],
 )
-def testBadArgumentsAreRefused(name, arguments, message):
+def test_bad_arguments_are_refused(name, arguments, message):
     force = softForce(MIXED)
     with pytest.raises(OpenMMException, match=message):
         getattr(force, name)(*arguments)
     assert openmm.XmlSerializer.serialize(force) == openmm.XmlSerializer.serialize(softForce(MIXED))
 
 
-def testMismatchesWithTheContextAreNamed(eachPlatform):
+def test_mismatches_with_the_context_are_named(eachPlatform):
     with pytest.raises(OpenMMException, match="0 particles, but the Context has 96"):
         createContext(eachPlatform, [SoftRepulsionForce(25, 1)], scatter())
     force = softForce()

@@ -33,7 +33,7 @@ def saveRun(platform, file, steps=5):
     return simulation
 
 
-def testStateCarriesEnergiesAndSweepNumberBetweenPlatforms(eachPlatform, reference, file):
+def test_state_carries_energies_and_sweep_number_between_platforms(eachPlatform, reference, file):
     for source, destination in [(eachPlatform, reference), (reference, eachPlatform)]:
         saved, loaded = saveRun(source, file), simulate(destination, createIntegrator())
         loaded.loadState(file)
@@ -42,7 +42,7 @@ def testStateCarriesEnergiesAndSweepNumberBetweenPlatforms(eachPlatform, referen
         assert loaded.integrator._cpp.run.sweepNumber == 5
 
 
-def testReplicasFromOneStateDifferUnlessTheyShareASeed(eachPlatform, file):
+def test_replicas_from_one_state_differ_unless_they_share_a_seed(eachPlatform, file):
     original = saveRun(eachPlatform, file)
     replicas = [simulate(eachPlatform, createIntegrator(seed=seed)) for seed in (0, 0, 7)]
     for replica in replicas:
@@ -55,7 +55,7 @@ def testReplicasFromOneStateDifferUnlessTheyShareASeed(eachPlatform, file):
         assert np.abs(one - other).mean() > 0.05
 
 
-def testLangevinStateLeavesTheInternalEnergies(eachPlatform, file):
+def test_langevin_state_leaves_the_internal_energies(eachPlatform, file):
     langevin = simulate(eachPlatform, openmm.LangevinMiddleIntegrator(120, 1, 0.01))
     langevin.step(5)
     langevin.saveState(file)
@@ -72,7 +72,7 @@ def testLangevinStateLeavesTheInternalEnergies(eachPlatform, file):
 @pytest.mark.parametrize(
     "create", [lambda: openmm.CustomIntegrator(0.01), lambda: openmm.NoseHooverIntegrator(120, 1, 0.01)]
 )
-def testStatesWithOtherIntegratorsParametersLeaveTheInternalEnergies(reference, file, create):
+def test_states_with_other_integrators_parameters_leave_the_internal_energies(reference, file, create):
     simulate(reference, create()).saveState(file)
     ours = simulate(reference, createIntegrator())
     thermalize(ours.context)
@@ -81,7 +81,7 @@ def testStatesWithOtherIntegratorsParametersLeaveTheInternalEnergies(reference, 
     assert_array_equal(getEnergies(ours.context), energies)
 
 
-def testOurStateLoadsUnderLangevin(eachPlatform, file):
+def test_our_state_loads_under_langevin(eachPlatform, file):
     ours = saveRun(eachPlatform, file)
     langevin = simulate(eachPlatform, openmm.LangevinMiddleIntegrator(120, 1, 0.01))
     langevin.loadState(file)
@@ -90,7 +90,7 @@ def testOurStateLoadsUnderLangevin(eachPlatform, file):
     assert langevin.currentStep == 6
 
 
-def testStateOfACompoundIntegratorLoadsUnderACompoundOrAlone(eachPlatform, file):
+def test_state_of_a_compound_integrator_loads_under_a_compound_or_alone(eachPlatform, file):
     def createCompound():
         compound, integrator = openmm.CompoundIntegrator(), createIntegrator()
         compound.addIntegrator(openmm.LangevinMiddleIntegrator(120, 1, 0.01))
@@ -106,7 +106,7 @@ def testStateOfACompoundIntegratorLoadsUnderACompoundOrAlone(eachPlatform, file)
         assert_array_equal(bare(integrator.getInternalEnergies()), np.arange(1, N + 1))
 
 
-def testStateFromBeforeEnergiesWereSetLeavesThem(reference, file):
+def test_state_from_before_energies_were_set_leaves_them(reference, file):
     simulate(reference, createIntegrator()).saveState(file)
     ours = simulate(reference, createIntegrator())
     thermalize(ours.context)
@@ -123,7 +123,7 @@ def testStateFromBeforeEnergiesWereSetLeavesThem(reference, file):
         ('<Particle energy="1"/>', '<Particle energy="-1"/>', "particle 0 is -1"),
     ],
 )
-def testBrokenStatesAreRefusedAndLeaveTheEnergies(reference, old, new, message):
+def test_broken_states_are_refused_and_leave_the_energies(reference, old, new, message):
     context = fluid(N).start(reference)
     context.getIntegrator().setInternalEnergies(np.arange(1, N + 1))
     xml = openmm.XmlSerializer.serialize(context.getState(getIntegratorParameters=True))

@@ -38,7 +38,7 @@ eachRoute = pytest.mark.parametrize("step", [stepDirectly, stepThroughOpenMM])
 
 
 @eachRoute
-def testAnotherThreadRunsAndInterruptsAtAWholeStep(eachPlatform, ctrlC, step):
+def test_another_thread_runs_and_interrupts_at_a_whole_step(eachPlatform, ctrlC, step):
     context, expected = (fluid(N).start(eachPlatform) for _ in range(2))
     context.getIntegrator().step(1)
     timer = threading.Timer(0.02, ctrlC)
@@ -51,7 +51,7 @@ def testAnotherThreadRunsAndInterruptsAtAWholeStep(eachPlatform, ctrlC, step):
     assert_array_equal(snapshot(context), snapshot(expected))
 
 
-def testContextsStepSideBySideInThreads(eachPlatform):
+def test_contexts_step_side_by_side_in_threads(eachPlatform):
     expected, *contexts = (fluid(N).start(eachPlatform) for _ in range(3))
     expected.getIntegrator().step(50)
     threads = [threading.Thread(target=context.getIntegrator().step, args=[50]) for context in contexts]
@@ -80,7 +80,7 @@ def startInTrap(platform, onCall=lambda: None, *, nested=False, substeps=1, repu
     return setup.start(platform)
 
 
-def testPythonForceActsAsTheSameCustomForce(eachPlatform):
+def test_python_force_acts_as_the_same_custom_force(eachPlatform):
     setup, force = fluid(N), openmm.CustomExternalForce("(x^2 + y^2 + z^2)/2")
     for particle in range(N):
         force.addParticle(particle)
@@ -92,7 +92,7 @@ def testPythonForceActsAsTheSameCustomForce(eachPlatform):
 
 
 @pytest.mark.parametrize("substeps", [1, 3])
-def testForcesAreEvaluatedOnceAVerletStep(eachPlatform, substeps):
+def test_forces_are_evaluated_once_a_verlet_step(eachPlatform, substeps):
     calls = []
     context = startInTrap(eachPlatform, lambda: calls.append(1), substeps=substeps, repulsion=25)
     context.getIntegrator().step(1)
@@ -105,7 +105,7 @@ def testForcesAreEvaluatedOnceAVerletStep(eachPlatform, substeps):
 
 
 @eachRoute
-def testCtrlCInsideAPythonForceWaitsForAWholeStep(eachPlatform, ctrlC, step):
+def test_ctrl_c_inside_a_python_force_waits_for_a_whole_step(eachPlatform, ctrlC, step):
     calls = itertools.count()
     context = startInTrap(eachPlatform, lambda: next(calls) == 4 and ctrlC())
     with pytest.raises(KeyboardInterrupt):
@@ -115,14 +115,14 @@ def testCtrlCInsideAPythonForceWaitsForAWholeStep(eachPlatform, ctrlC, step):
 
 
 @pytest.mark.parametrize("nested", [False, True])
-def testCtrlCInTheLastStepIsNotLost(reference, ctrlC, nested):
+def test_ctrl_c_in_the_last_step_is_not_lost(reference, ctrlC, nested):
     context = startInTrap(reference, ctrlC, nested=nested)
     with pytest.raises(KeyboardInterrupt):
         context.getIntegrator().step(1)
     assert context.getStepCount() == 1
 
 
-def testAnErrorInAPythonForceLeavesTheLastWholeStep(eachPlatform):
+def test_an_error_in_a_python_force_leaves_the_last_whole_step(eachPlatform):
     calls = itertools.count()
     context = startInTrap(eachPlatform, lambda: 1 / (next(calls) - 6), substeps=2)
     expected = startInTrap(eachPlatform, substeps=2)

@@ -45,11 +45,11 @@ def run(platform, threads, feature="plain", repulsion=None):
 
 @pytest.mark.parametrize("repulsion", [None, 25])
 @pytest.mark.parametrize("feature", FEATURES)
-def testThreeThreadsGiveTheResultOfOne(fastest, feature, repulsion):
+def test_three_threads_give_the_result_of_one(fastest, feature, repulsion):
     assert_allclose(run(fastest, 3, feature, repulsion), run(fastest, 1, feature, repulsion), atol=1e-4)
 
 
-def testThreadedContextsAreMadeAndRunSideBySide(fastest):
+def test_threaded_contexts_are_made_and_run_side_by_side(fastest):
     with ThreadPoolExecutor(2) as pool:
         first, second = pool.map(run, [fastest] * 2, [2, 3])
     assert_array_equal(first, second)
