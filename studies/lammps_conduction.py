@@ -29,11 +29,12 @@ def replica(platform: str, code: str, fluid: Fluid, interval: int, seed: int) ->
 
 def main() -> None:
     study = Study(__doc__)
-    box, intervals = ((8, 4, 4), {500: 7}) if study.quick else ((16, 5, 5), {50: 60, 500: 25})
+    box, durations = ((8, 4, 4), {500: 1.4}) if study.quick else ((16, 5, 5), {50: 12, 500: 5})
     seeds, wavenumber = range(1, study.size(32, 8) + 1), 2 * np.pi / box[0]
     figure, panel = createFigure(1, 1)
     checks = {}
-    for kappa, interval in intervals.items():
+    for kappa, duration in durations.items():
+        interval = round(duration / SAMPLES / STEP)
         fluid, times = standardFluid(box, kappa=kappa), STEP * interval * np.arange(SAMPLES + 1)
         results = study.map(replica, [(code, fluid, interval, seed) for code in CODES for seed in seeds])
         print(f"\nkappa = {kappa}, N = {fluid.count}, wavelength {box[0]}, {len(seeds)} runs to t = {times[-1]:g}")
