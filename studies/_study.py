@@ -66,6 +66,7 @@ class Study:
 
     def finish(self, figure: Figure, checks: dict[str, Any]) -> None:
         """Save the plot, print the checks, and exit with an error if one failed."""
+        figure.draw_without_rendering()  # the layout needs a second pass when it changes the ticks
         figure.savefig(f"{self._name}.png", dpi=100)
         print(f"\nWrote {self._name}.png")
         for claim, holds in checks.items():
