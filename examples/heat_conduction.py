@@ -17,7 +17,7 @@ options = parseOptions(__doc__)
 gap, width, warmup, duration = (5, 3, 30, 80) if options.quick else (10, 6, 100, 500)
 FLUID, HOT, COLD = range(3)
 WALL_TEMPERATURES = {HOT: 1.2, COLD: 0.8}
-WAVE_CONDUCTIVITY = 59.8  # from the decay of a sine wave in LAMMPS: studies/lammps_conduction.py
+WAVE_CONDUCTIVITY = 58.6  # from the decay of a sine wave in LAMMPS: studies/lammps_conduction.py
 
 
 def createContext() -> tuple[openmm.Context, np.ndarray]:
