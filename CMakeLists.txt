@@ -38,7 +38,7 @@ function(dpde_install target)
 endfunction()
 
 # The API and the Reference platform.
-file(GLOB core_sources CONFIGURE_DEPENDS plugin_src/api/*.cpp plugin_src/platforms/reference/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS plugin_src/api/*.cpp plugin_src/platforms/reference/*.cpp)
 add_library(OpenMMDPDE SHARED ${core_sources})
 target_include_directories(OpenMMDPDE PUBLIC plugin_src)
 target_link_libraries(OpenMMDPDE PUBLIC OpenMM::OpenMM)

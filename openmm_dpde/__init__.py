@@ -7,7 +7,7 @@ __path__ = _pkgutil.extend_path(__path__, __name__)
 
 from . import reduced
 from ._eos import BlendedEinsteinEOS, ClassicalEOS, EinsteinEOS, ReservoirEOS, TabulatedEOS
-from ._force import SoftRepulsionForce
+from ._forces import SoftRepulsionForce
 from ._integrator import DPDEIntegrator
 from ._profile import Profile, computeProfile
 from ._readers import LammpsData, readLammpsData

@@ -2,7 +2,7 @@
 
 // What a platform implements.
 
-#include "api/Model.h"
+#include "api/integrator/Model.h"
 #include "openmm/KernelFactory.h"
 #include "openmm/KernelImpl.h"
 #include "openmm/Platform.h"

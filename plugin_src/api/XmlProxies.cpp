@@ -1,8 +1,8 @@
 #include "api/XmlProxies.h"
 
-#include "api/DPDEIntegrator.h"
 #include "api/Errors.h"
-#include "api/SoftRepulsionForce.h"
+#include "api/forces/SoftRepulsionForce.h"
+#include "api/integrator/DPDEIntegrator.h"
 #include "openmm/serialization/SerializationProxy.h"
 
 #include <array>

@@ -9,7 +9,7 @@
 // Energies and variances below this count as zero, so that reciprocals stay finite in single precision.
 #define DPDE_TINY 1e-30f
 
-// Which terms occur anywhere in the system, and the tables. The layout is described in api/EnergyTables.h.
+// Which terms occur anywhere in the system, and the tables. The layout is described in api/eos/EnergyTables.h.
 typedef struct {
     bool hasEinstein, hasReservoirs, hasTables;
     DPDE_GLOBAL const Scalar* segments;
@@ -23,12 +23,12 @@ typedef struct {
     Index table; // -1 for none
 } Eos;
 
-DPDE_FUNCTION Eos eosOf(Row row, Index table) {
+DPDE_FUNCTION Eos eosOf(Real4 row, Index table) {
     Eos eos;
-    eos.classical = row.a;
-    eos.einsteinEnergy = row.b;
-    eos.einsteinBeta = row.c;
-    eos.reservoirBeta = row.d;
+    eos.classical = row.x;
+    eos.einsteinEnergy = row.y;
+    eos.einsteinBeta = row.z;
+    eos.reservoirBeta = row.w;
     eos.table = table;
     return eos;
 }
@@ -51,18 +51,18 @@ DPDE_FUNCTION Index findCell(const EosLibrary* library, Index table, Real energy
 
 DPDE_FUNCTION Segment findSegment(const EosLibrary* library, Index table, Real energy) {
     Index index = loadIndex(library->guesses, findCell(library, table, energy));
-    Row row = loadRow(library->segments, index * 2);
-    while (anyOf(energy > row.b)) {
-        index = chooseIndex(energy > row.b, index + 1, index);
+    Real4 row = loadRow(library->segments, index * 2);
+    while (anyOf(energy > row.y)) {
+        index = chooseIndex(energy > row.y, index + 1, index);
         row = loadRow(library->segments, index * 2);
     }
 
     Segment segment;
     segment.index = index;
-    segment.lowerEnergy = row.a;
-    segment.upperEnergy = row.b;
-    segment.lowerKT = row.c;
-    segment.capacity = row.d;
+    segment.lowerEnergy = row.x;
+    segment.upperEnergy = row.y;
+    segment.lowerKT = row.z;
+    segment.capacity = row.w;
     return segment;
 }
 
@@ -78,8 +78,8 @@ DPDE_RARE_FUNCTION Real searchForKT(EosLibrary library, Index table, Real energy
 
 // Most cells hold one knot at most, and so can say all that is needed.
 DPDE_FUNCTION Real tabulatedKT(const EosLibrary* library, Index table, Real energy) {
-    Row knot = loadRow(library->segments, findCell(library, table, energy));
-    Real kT = knot.b + (energy - knot.a) * choose(energy < knot.a, knot.c, knot.d);
+    Real4 knot = loadRow(library->segments, findCell(library, table, energy));
+    Real kT = knot.y + (energy - knot.x) * choose(energy < knot.x, knot.z, knot.w);
     if (DPDE_RARELY(anyOf(kT <= 0.0f && !(table < 0))))
         kT = choose(kT <= 0.0f, searchForKT(*library, table, energy), kT);
     return kT;
@@ -88,26 +88,26 @@ DPDE_FUNCTION Real tabulatedKT(const EosLibrary* library, Index table, Real ener
 // An EOS evaluated at one energy.
 typedef struct {
     Real energy, beta;
-} Thermo;
+} ThermalState;
 
-DPDE_FUNCTION Thermo evaluate(const EosLibrary* library, const Eos* eos, Real energy) {
-    Thermo thermo;
-    thermo.energy = larger(energy, DPDE_TINY);
+DPDE_FUNCTION ThermalState evaluate(const EosLibrary* library, const Eos* eos, Real energy) {
+    ThermalState thermal;
+    thermal.energy = larger(energy, DPDE_TINY);
     if (library->hasReservoirs) // their energy is a ledger of any sign
-        thermo.energy = choose(isReservoir(eos), 1.0f, thermo.energy);
+        thermal.energy = choose(isReservoir(eos), 1.0f, thermal.energy);
     Real classical = eos->classical;
-    Real scale = thermo.energy;
+    Real scale = thermal.energy;
     if (library->hasTables) {
         classical = choose(eos->table < 0, classical, 1.0f);
-        scale = choose(eos->table < 0, scale, tabulatedKT(library, eos->table, thermo.energy));
+        scale = choose(eos->table < 0, scale, tabulatedKT(library, eos->table, thermal.energy));
     }
     Real inverseEnergy = reciprocal(scale);
-    thermo.beta = classical * inverseEnergy;
+    thermal.beta = classical * inverseEnergy;
     if (library->hasEinstein)
-        thermo.beta = thermo.beta + eos->einsteinBeta * realLog1p(eos->einsteinEnergy * inverseEnergy);
+        thermal.beta = thermal.beta + eos->einsteinBeta * realLog1p(eos->einsteinEnergy * inverseEnergy);
     if (library->hasReservoirs)
-        thermo.beta = thermo.beta + eos->reservoirBeta;
-    return thermo;
+        thermal.beta = thermal.beta + eos->reservoirBeta;
+    return thermal;
 }
 
 // s(e + change) - s(e) for a table, as: the way to the edge of the old segment, the whole segments between, and the
@@ -123,16 +123,17 @@ DPDE_FUNCTION Real tabulatedGain(const EosLibrary* library, Index table, Real en
     Real lastPart = (change - firstPart) - (enterAt - leaveAt);
 
     // The entropies at the lower and the upper end, each in two parts to keep its digits.
-    Row left = loadRow(library->segments, from.index * 2 + 1);
-    Row entered = loadRow(library->segments, to.index * 2 + 1);
-    Real between = choose(up, (entered.a - left.c) + (entered.b - left.d), (entered.c - left.a) + (entered.d - left.b));
+    Real4 left = loadRow(library->segments, from.index * 2 + 1);
+    Real4 entered = loadRow(library->segments, to.index * 2 + 1);
+    Real between = choose(up, (entered.x - left.z) + (entered.y - left.w), (entered.z - left.x) + (entered.w - left.y));
     Real firstGain = from.capacity * realLog1p(firstPart * reciprocal(shiftedEnergy(&from, energy)));
     Real lastGain = -to.capacity * realLog1p(-lastPart * reciprocal(shiftedEnergy(&to, newEnergy)));
     return firstGain + choose(crosses, between + lastGain, 0.0f);
 }
 
 // s(e + change) - s(e). It means nothing where that leaves no energy.
-DPDE_FUNCTION Real entropyGain(const EosLibrary* library, const Eos* eos, Thermo before, Thermo after, Real change) {
+DPDE_FUNCTION Real entropyGain(const EosLibrary* library, const Eos* eos, ThermalState before, ThermalState after,
+                               Real change) {
     Real energyLog = realLog1p(change * reciprocal(before.energy));
     Real gain = eos->classical * energyLog;
     if (library->hasEinstein) {

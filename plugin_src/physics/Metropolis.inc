@@ -13,11 +13,11 @@ typedef struct {
 typedef struct {
     Flag attempted;
     Real firstChange, secondChange;
-    Thermo first, second;
+    ThermalState first, second;
     Flag firstAffords, secondAffords;
 } Proposal;
 
-DPDE_FUNCTION Proposal propose(const Scheme* scheme, const Encounter* pair, Flag attempted, Real firstChange,
+DPDE_FUNCTION Proposal propose(const Scheme* scheme, const PairState* pair, Flag attempted, Real firstChange,
                                Real secondChange) {
     Proposal proposal;
     proposal.attempted = attempted;
@@ -47,7 +47,7 @@ DPDE_FUNCTION Outcome screen(const Proposal* proposal, Real lowerLogRatio, Real 
 }
 
 // The Metropolis test in full. `logRatio` is log T(back) - log T(forth).
-DPDE_RARE_FUNCTION Outcome decide(Scheme scheme, Encounter pair, Proposal proposal, Real logRatio, Real uniform) {
+DPDE_RARE_FUNCTION Outcome decide(Scheme scheme, PairState pair, Proposal proposal, Real logRatio, Real uniform) {
     const EosLibrary* library = &scheme.library;
     Flag accepted = proposal.firstAffords && proposal.secondAffords;
     Outcome outcome;
@@ -66,9 +66,9 @@ DPDE_RARE_FUNCTION Outcome decide(Scheme scheme, Encounter pair, Proposal propos
     return outcome;
 }
 
-DPDE_FUNCTION Thermo chooseThermo(Flag flag, Thermo yes, Thermo no) {
-    Thermo thermo;
-    thermo.energy = choose(flag, yes.energy, no.energy);
-    thermo.beta = choose(flag, yes.beta, no.beta);
-    return thermo;
+DPDE_FUNCTION ThermalState chooseThermal(Flag flag, ThermalState yes, ThermalState no) {
+    ThermalState thermal;
+    thermal.energy = choose(flag, yes.energy, no.energy);
+    thermal.beta = choose(flag, yes.beta, no.beta);
+    return thermal;
 }

@@ -6,7 +6,7 @@ typedef struct {
     bool metropolis, hasPerpendicular;
     int numDimensions;
     Scalar weightExponent, perpendicularWeightExponent;
-    bool hasty; // leave doubts to the caller, who must then propose again without this
+    bool screenOnly; // leave doubts to the caller, who must then propose again without this
 } Scheme;
 
 typedef struct {
@@ -31,24 +31,24 @@ DPDE_FUNCTION Real weight(Real closeness, Scalar exponent) {
 }
 
 // (dx, dy, dz) points from the second bead to the first. `parameters` is a row of Model::pairRows.
-DPDE_FUNCTION Coupling couple(const Scheme* scheme, Real dx, Real dy, Real dz, Row parameters) {
+DPDE_FUNCTION Coupling couple(const Scheme* scheme, Real dx, Real dy, Real dz, Real4 parameters) {
     Real squared = dx * dx + dy * dy + dz * dz;
     Flag apart = squared > DPDE_TINY; // two beads at one point have no line of centres, and only conduct
     Real inverseDistance = choose(apart, inverseSqrt(squared), 0.0f);
-    Real closeness = 1.0f - squared * inverseDistance * parameters.a;
+    Real closeness = 1.0f - squared * inverseDistance * parameters.x;
     Real chi = weight(closeness, scheme->weightExponent);
 
     Coupling coupling;
     coupling.ex = dx * inverseDistance;
     coupling.ey = dy * inverseDistance;
     coupling.ez = dz * inverseDistance;
-    coupling.parallelVariance = choose(apart, parameters.b * chi * chi, 0.0f);
+    coupling.parallelVariance = choose(apart, parameters.y * chi * chi, 0.0f);
     coupling.perpendicularVariance = 0.0f;
     if (scheme->hasPerpendicular) {
         Real perpendicularChi = weight(closeness, scheme->perpendicularWeightExponent);
-        coupling.perpendicularVariance = choose(apart, parameters.c * perpendicularChi * perpendicularChi, 0.0f);
+        coupling.perpendicularVariance = choose(apart, parameters.z * perpendicularChi * perpendicularChi, 0.0f);
     }
-    coupling.conductionNoise = parameters.d * chi;
+    coupling.conductionNoise = parameters.w * chi;
     return coupling;
 }
 
@@ -57,11 +57,11 @@ typedef struct {
     Real vx, vy, vz; // of the first relative to the second
     Real inverseReducedMass;
     Eos firstEos, secondEos;
-    Thermo first, second;
-} Encounter;
+    ThermalState first, second;
+} PairState;
 
-DPDE_FUNCTION Encounter meet(const Scheme* scheme, const Bead* one, const Bead* two) {
-    Encounter pair;
+DPDE_FUNCTION PairState meet(const Scheme* scheme, const Bead* one, const Bead* two) {
+    PairState pair;
     pair.vx = narrow(one->vx - two->vx);
     pair.vy = narrow(one->vy - two->vy);
     pair.vz = narrow(one->vz - two->vz);

@@ -16,7 +16,7 @@ DPDE_FUNCTION Relaxation relax(Real strength, Real betaSum, Real inverseReducedM
 }
 
 // Sets the momentum of `exchange`, and leaves `pair` at the internal energies that follow.
-DPDE_FUNCTION Outcome frictionStep(const Scheme* scheme, Encounter* pair, const Coupling* coupling,
+DPDE_FUNCTION Outcome frictionStep(const Scheme* scheme, PairState* pair, const Coupling* coupling,
                                    const PairNoise* noise, Exchange* exchange) {
     Real inverseReducedMass = pair->inverseReducedMass;
     Real betaSum = pair->first.beta + pair->second.beta;
@@ -99,13 +99,13 @@ DPDE_FUNCTION Outcome frictionStep(const Scheme* scheme, Encounter* pair, const 
     if (scheme->hasPerpendicular)
         twiceLowerRatio = twiceLowerRatio + numSides * lowerLog(sideWidths);
     Outcome outcome = screen(&proposal, 0.5f * twiceLowerRatio, noise->frictionUniform);
-    if (!scheme->hasty && anyOf(outcome.rejected)) {
+    if (!scheme->screenOnly && anyOf(outcome.rejected)) {
         Real twiceRatio = exponent + realLog(widths);
         if (scheme->hasPerpendicular)
             twiceRatio = twiceRatio + numSides * realLog(sideWidths);
         outcome = decide(*scheme, *pair, proposal, 0.5f * twiceRatio, noise->frictionUniform);
-        proposal.first = chooseThermo(outcome.rejected, pair->first, proposal.first);
-        proposal.second = chooseThermo(outcome.rejected, pair->second, proposal.second);
+        proposal.first = chooseThermal(outcome.rejected, pair->first, proposal.first);
+        proposal.second = chooseThermal(outcome.rejected, pair->second, proposal.second);
         kickX = choose(outcome.rejected, 0.0f, kickX);
         kickY = choose(outcome.rejected, 0.0f, kickY);
         kickZ = choose(outcome.rejected, 0.0f, kickZ);
@@ -121,7 +121,7 @@ DPDE_FUNCTION Outcome frictionStep(const Scheme* scheme, Encounter* pair, const 
 }
 
 // Sets the heat of `exchange`.
-DPDE_FUNCTION Outcome conductionStep(const Scheme* scheme, const Encounter* pair, const Coupling* coupling,
+DPDE_FUNCTION Outcome conductionStep(const Scheme* scheme, const PairState* pair, const Coupling* coupling,
                                      const PairNoise* noise, Exchange* exchange) {
     // Propose a transfer to the first bead. The paper's kappa dt chi^2 is amplitude^2 / 2.
     Real amplitude = coupling->conductionNoise;
@@ -134,7 +134,7 @@ DPDE_FUNCTION Outcome conductionStep(const Scheme* scheme, const Encounter* pair
     Real logRatio = 0.5f * (noise->conduction - wayBack) * (noise->conduction + wayBack);
 
     Outcome outcome = screen(&proposal, logRatio, noise->conductionUniform);
-    if (!scheme->hasty && anyOf(outcome.rejected)) {
+    if (!scheme->screenOnly && anyOf(outcome.rejected)) {
         outcome = decide(*scheme, *pair, proposal, logRatio, noise->conductionUniform);
         heat = choose(outcome.rejected, 0.0f, heat);
     }
@@ -145,7 +145,7 @@ DPDE_FUNCTION Outcome conductionStep(const Scheme* scheme, const Encounter* pair
 // Friction, then conduction from the state that friction left.
 DPDE_FUNCTION PairOutcome stepPair(const Scheme* scheme, Bead* one, Bead* two, const Coupling* coupling,
                                    const PairNoise* noise) {
-    Encounter pair = meet(scheme, one, two);
+    PairState pair = meet(scheme, one, two);
     Exchange exchange;
     PairOutcome outcome;
     outcome.friction = frictionStep(scheme, &pair, coupling, noise, &exchange);

@@ -15,8 +15,8 @@ using Flag = bool;
 using Index = int;
 using Word = std::uint32_t;
 
-struct Row {
-    Real a, b, c, d;
+struct Real4 {
+    Real x, y, z, w;
 };
 
 constexpr double TwoPi = 6.283185307179586;
@@ -55,7 +55,7 @@ inline Index floatBitsOf(Real x) {
 }
 
 inline Index loadIndex(const int* table, Index i) { return table[i]; }
-inline Row loadRow(const Scalar* table, Index i) {
+inline Real4 loadRow(const Scalar* table, Index i) {
     const Scalar* row = table + std::ptrdiff_t{4} * i;
     return {row[0], row[1], row[2], row[3]};
 }

@@ -3,9 +3,9 @@
 // OpenMM's own proxies own the C++ objects: the Python classes create them through XmlSerializer and pass their
 // addresses here. So this module does not depend on the version of SWIG that wrapped OpenMM.
 
-#include "api/DPDEIntegrator.h"
 #include "api/Errors.h"
-#include "api/SoftRepulsionForce.h"
+#include "api/forces/SoftRepulsionForce.h"
+#include "api/integrator/DPDEIntegrator.h"
 #include "openmm/serialization/XmlSerializer.h"
 #include "python/PythonSignals.h"
 

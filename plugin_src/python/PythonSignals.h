@@ -1,6 +1,6 @@
 #pragma once
 
-#include "api/Run.h"
+#include "api/integrator/Run.h"
 
 #include <nanobind/nanobind.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "api/Model.h"
+#include "api/integrator/Model.h"
 #include "openmm/Vec3.h"
 #include "openmm/common/ComputeVectorTypes.h"
 

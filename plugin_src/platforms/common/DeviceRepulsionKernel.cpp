@@ -1,7 +1,7 @@
 #include "platforms/common/DeviceRepulsionKernel.h"
 
 #include "api/Errors.h"
-#include "api/SoftRepulsionForce.h"
+#include "api/forces/SoftRepulsionForce.h"
 #include "openmm/ConstantPotentialForce.h"
 #include "openmm/CustomGBForce.h"
 #include "openmm/CustomNonbondedForce.h"

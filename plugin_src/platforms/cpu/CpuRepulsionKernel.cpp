@@ -16,22 +16,23 @@ void CpuRepulsionKernel::update(const RepulsionModel& newModel) {
 }
 
 double CpuRepulsionKernel::execute(bool includeForces, bool /*includeEnergy*/) {
-    const Workers::Shift shift(shop->workers);
-    shop->searchAnew({*data.positions, nullptr, {model.periodic ? data.periodicBoxVectors : nullptr, 3}, model.cutoff});
+    const Workers::KeepAwake awake(services->workers);
+    services->searchAnew(
+        {*data.positions, nullptr, {model.periodic ? data.periodicBoxVectors : nullptr, 3}, model.cutoff});
     clearForces();
 
-    const SortedSites& sorted = shop->search.getSorted();
-    const RepulsionJob job = {sorted.lattice.metric, sorted.sites.data(), classes.empty() ? nullptr : classes.data(),
-                              model.numClasses,      pairRows.data(),     forces.data()};
-    std::vector<double> energies(shop->search.getTiles().size());
+    const CellList& sorted = services->search.getSorted();
+    const RepulsionJob job = {sorted.grid.metric, sorted.scaled.data(), classes.empty() ? nullptr : classes.data(),
+                              model.numClasses,   pairRows.data(),      forces.data()};
+    std::vector<double> energies(services->search.getTiles().size());
     const auto prepare = [&](const Tile& tile) {
-        tile.prefetchFrom(sorted, job.sites);
+        tile.prefetchFrom(sorted, job.scaled);
         tile.prefetchFrom(sorted, job.forces);
     };
     const auto repel = [&](const SlotPair* pairs, int count, int tile) {
-        energies[tile] = shop->routines.repel(job, pairs, count);
+        energies[tile] = services->routines.repel(job, pairs, count);
     };
-    shop->search.forEachTile(prepare, repel, shop->repulsionSeconds);
+    services->search.forEachTile(prepare, repel, services->repulsionSeconds);
 
     if (includeForces)
         addForces();
@@ -39,20 +40,20 @@ double CpuRepulsionKernel::execute(bool includeForces, bool /*includeEnergy*/) {
 }
 
 void CpuRepulsionKernel::clearForces() {
-    const Stopwatch stopwatch(shop->repulsionSeconds);
-    const Site* const sites = shop->search.getSorted().sites.data();
-    shop->workers.forRanges(static_cast<int>(forces.size()), [&](int begin, int end) {
+    const Stopwatch stopwatch(services->repulsionSeconds);
+    const ScaledPosition* const scaled = services->search.getSorted().scaled.data();
+    services->workers.forRanges(static_cast<int>(forces.size()), [&](int begin, int end) {
         std::fill(forces.begin() + begin, forces.begin() + end, Force{});
         if (!classes.empty())
             for (int slot = begin; slot < end; slot++)
-                classes[slot] = model.particleClass[sites[slot].id];
+                classes[slot] = model.particleClass[scaled[slot].id];
     });
 }
 
 void CpuRepulsionKernel::addForces() {
-    const Stopwatch stopwatch(shop->repulsionSeconds);
-    shop->workers.forRanges(static_cast<int>(forces.size()), [&](int begin, int end) {
-        const int* const slotOf = shop->search.getSorted().slotOf.data();
+    const Stopwatch stopwatch(services->repulsionSeconds);
+    services->workers.forRanges(static_cast<int>(forces.size()), [&](int begin, int end) {
+        const int* const slotOf = services->search.getSorted().slotOf.data();
         const Force* const ours = forces.data();
         OpenMM::Vec3* const totals = data.forces->data();
         for (int i = begin; i < end; i++) {

@@ -22,12 +22,12 @@ void CpuStepKernel::setModel(std::shared_ptr<const Model> newModel) {
 
 void CpuStepKernel::kickAndDrift(const VerletStep& step) {
     const Stopwatch stopwatch(verletSeconds);
-    shop->forgetSearch();
+    services->forgetSearch();
     if (!beads->areParticles()) { // the constraint solvers and virtual sites cost far more than the loops
         ReferenceStepKernel::kickAndDrift(step);
         return;
     }
-    shop->workers.forRanges(beads->size(), [&](int begin, int end) {
+    services->workers.forRanges(beads->size(), [&](int begin, int end) {
         const bool kicks = step.hasForces || model->numDimensions == 2;
         Vec3* const positions = data.positions->data();
         Vec3* const velocities = data.velocities->data();
@@ -45,7 +45,7 @@ void CpuStepKernel::kick(const VerletStep& step) {
     if (!beads->areParticles())
         ReferenceStepKernel::kick(step);
     else if (step.hasForces)
-        shop->workers.forRanges(beads->size(), [&](int begin, int end) {
+        services->workers.forRanges(beads->size(), [&](int begin, int end) {
             for (int i = begin; i < end; i++)
                 if (inverseMasses[i] > 0)
                     (*data.velocities)[i] = halfKicked(i, step);
@@ -53,7 +53,7 @@ void CpuStepKernel::kick(const VerletStep& step) {
 }
 
 int CpuStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
-    const Workers::Shift shift(shop->workers);
+    const Workers::KeepAwake awake(services->workers);
     findPairs();
     gather();
     const int exhausted = stepPairs(seed, sweepNumber);
@@ -69,19 +69,19 @@ Points CpuStepKernel::beadPoints() const {
 
 void CpuStepKernel::findPairs() {
     if (!beads->areParticles())
-        shop->workers.forRanges(beads->size(), [&](int begin, int end) {
+        services->workers.forRanges(beads->size(), [&](int begin, int end) {
             for (int bead = begin; bead < end; bead++)
                 centres[beads->holder[bead]] = centreOf(bead, *data.positions);
         });
-    shop->searchOnce(beadPoints());
+    services->searchOnce(beadPoints());
 }
 
 // Both copies go in the System's order, so that only our own array, of one cache line a bead, is touched at random.
 
 void CpuStepKernel::gather() {
     const Stopwatch stopwatch(copySeconds);
-    shop->workers.forRanges(beads->size(), [&](int begin, int end) {
-        const int* const slotOf = shop->search.getSorted().slotOf.data();
+    services->workers.forRanges(beads->size(), [&](int begin, int end) {
+        const int* const slotOf = services->search.getSorted().slotOf.data();
         const double* const energy = energies.data();
         BeadState* const sorted = states.data();
         double check = 0;
@@ -114,8 +114,8 @@ void CpuStepKernel::gather() {
 
 void CpuStepKernel::scatter() {
     const Stopwatch stopwatch(copySeconds);
-    shop->workers.forRanges(beads->size(), [&](int begin, int end) {
-        const int* const slotOf = shop->search.getSorted().slotOf.data();
+    services->workers.forRanges(beads->size(), [&](int begin, int end) {
+        const int* const slotOf = services->search.getSorted().slotOf.data();
         double* const energy = energies.data();
         const BeadState* const sorted = states.data();
         const auto take = [&](int bead) {
@@ -136,12 +136,12 @@ void CpuStepKernel::scatter() {
 }
 
 int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
-    const SortedSites& sorted = shop->search.getSorted();
-    const SweepJob job = {sorted.lattice.metric,
+    const CellList& sorted = services->search.getSorted();
+    const SweepJob job = {sorted.grid.metric,
                           model->toScheme<SchemeValues>(segments.data()),
                           seed,
                           sweepNumber,
-                          sorted.sites.data(),
+                          sorted.scaled.data(),
                           states.data(),
                           traits.empty() ? nullptr : traits.data(),
                           beads->inverseMass[0],
@@ -150,17 +150,17 @@ int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
                           pairRows.data(),
                           model->classTable.data()};
     constexpr int None = std::numeric_limits<int>::max();
-    std::vector<SweepTally> tallies(shop->search.getTiles().size(), {{}, {}, None, 0, 0});
+    std::vector<SweepTally> tallies(services->search.getTiles().size(), {{}, {}, None, 0, 0});
     const auto prepare = [&](const Tile& tile) {
-        tile.prefetchFrom(sorted, job.sites);
+        tile.prefetchFrom(sorted, job.scaled);
         tile.prefetchFrom(sorted, job.states);
         if (job.traits != nullptr)
             tile.prefetchFrom(sorted, job.traits);
     };
     const auto step = [&](const SlotPair* pairs, int count, int tile) {
-        shop->routines.sweep(job, pairs, count, tallies[tile]);
+        services->routines.sweep(job, pairs, count, tallies[tile]);
     };
-    shop->search.forEachRound(prepare, step, pairSeconds);
+    services->search.forEachRound(prepare, step, pairSeconds);
 
     int exhausted = None;
     for (const SweepTally& tally : tallies) {
@@ -172,16 +172,16 @@ int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
 }
 
 std::vector<SweptPair> CpuStepKernel::getSweptPairs() {
-    shop->forgetSearch(); // a Force may have used the search since; the positions give the same order again
+    services->forgetSearch(); // a Force may have used the search since; the positions give the same order again
     findPairs();
-    PairSearch& search = shop->search;
-    const Site* sites = search.getSorted().sites.data();
+    PairSearch& search = services->search;
+    const ScaledPosition* scaled = search.getSorted().scaled.data();
     std::vector<std::vector<SweptPair>> byTile(search.getTiles().size());
     const auto record = [&](const SlotPair* pairs, int count, int tile) {
         const int round = byTile[tile].empty() ? 0 : byTile[tile].back().round + 1;
         for (int i = 0; i < count; i++)
             byTile[tile].push_back(
-                {sites[pairs[i].first].id, sites[pairs[i].second].id, search.getTiles()[tile].phase, tile, round});
+                {scaled[pairs[i].first].id, scaled[pairs[i].second].id, search.getTiles()[tile].phase, tile, round});
     };
     search.forEachRound([](const Tile&) {}, record, pairSeconds);
     std::vector<SweptPair> swept;
@@ -191,15 +191,15 @@ std::vector<SweptPair> CpuStepKernel::getSweptPairs() {
 }
 
 std::map<std::string, double> CpuStepKernel::getDiagnostics() {
-    const PairSearch& search = shop->search;
+    const PairSearch& search = services->search;
     return {{"verletSeconds", verletSeconds},
-            {"repulsionSeconds", shop->repulsionSeconds},
+            {"repulsionSeconds", services->repulsionSeconds},
             {"sortSeconds", search.sortSeconds},
             {"searchSeconds", search.searchSeconds},
             {"scheduleSeconds", search.scheduleSeconds},
             {"copySeconds", copySeconds},
             {"pairSeconds", pairSeconds},
-            {"parallelSeconds", shop->workers.parallelSeconds},
+            {"parallelSeconds", services->workers.parallelSeconds},
             {"numSearches", static_cast<double>(search.numRuns)},
             {"numTiles", static_cast<double>(search.getTiles().size())}};
 }

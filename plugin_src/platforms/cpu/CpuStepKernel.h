@@ -1,6 +1,6 @@
 #pragma once
 
-#include "platforms/cpu/Workshop.h"
+#include "platforms/cpu/CpuServices.h"
 #include "platforms/reference/ReferenceStepKernel.h"
 
 namespace dpde::cpu {
@@ -9,7 +9,7 @@ namespace dpde::cpu {
 class CpuStepKernel : public ReferenceStepKernel {
 public:
     CpuStepKernel(const OpenMM::Platform& platform, OpenMM::ContextImpl& context)
-        : ReferenceStepKernel(platform, context), shop(Workshop::of(context)) {}
+        : ReferenceStepKernel(platform, context), services(CpuServices::of(context)) {}
 
     void setModel(std::shared_ptr<const Model> newModel) override;
     void kickAndDrift(const VerletStep& step) override;
@@ -26,7 +26,7 @@ private:
     int stepPairs(std::uint32_t seed, std::uint64_t sweepNumber);
     void scatter();
 
-    std::shared_ptr<Workshop> shop;
+    std::shared_ptr<CpuServices> services;
     /** The Model's tables in single precision. */
     std::vector<float> eosRows, pairRows, segments;
     /** At the index of each bead's holder. Used only if beads are not simply particles. */

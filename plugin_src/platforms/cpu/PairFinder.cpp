@@ -3,10 +3,10 @@
 namespace dpde::cpu {
 namespace {
 
-void dropAliases(const Points& points, const SortedSites& sorted, PairList& pairs) {
+void dropAliases(const Points& points, const CellList& sorted, PairList& pairs) {
     const auto isFar = [&](const SlotPair& pair) {
-        const OpenMM::Vec3 delta = points.space.displacement(points.positions[sorted.sites[pair.first].id],
-                                                             points.positions[sorted.sites[pair.second].id]);
+        const OpenMM::Vec3 delta = points.space.displacement(points.positions[sorted.scaled[pair.first].id],
+                                                             points.positions[sorted.scaled[pair.second].id]);
         return delta.dot(delta) >= points.cutoff * points.cutoff;
     };
     const auto begin = pairs.room.begin();
@@ -15,7 +15,7 @@ void dropAliases(const Points& points, const SortedSites& sorted, PairList& pair
 
 } // namespace
 
-void PairFinder::find(const Points& points, const SortedSites& sorted, const Routines& routines, const Tile& tile,
+void PairFinder::find(const Points& points, const CellList& sorted, const Routines& routines, const Tile& tile,
                       PairList& pairs) {
     findNeighbours(sorted, routines, sorted.searchJob(points.cutoff), tile);
     pairs.size = 0;
@@ -25,11 +25,11 @@ void PairFinder::find(const Points& points, const SortedSites& sorted, const Rou
         routines.takePairs(neighbours, &pairs.room[pairs.size]);
         pairs.size += count;
     }
-    if (sorted.lattice.aliased)
+    if (sorted.grid.aliased)
         dropAliases(points, sorted, pairs);
 }
 
-void PairFinder::findNeighbours(const SortedSites& sorted, const Routines& routines, const SearchJob& job,
+void PairFinder::findNeighbours(const CellList& sorted, const Routines& routines, const SearchJob& job,
                                 const Tile& tile) {
     const auto search = [&](int firstRow, int secondRow) {
         if (sorted.rowSize(firstRow) == 0 || sorted.rowSize(secondRow) == 0)
@@ -43,8 +43,8 @@ void PairFinder::findNeighbours(const SortedSites& sorted, const Routines& routi
         }
     };
     neighbours.size = 0;
-    const bool alongY = sorted.lattice.divisions[1] > 1, alongZ = sorted.lattice.divisions[2] > 1;
-    const auto at = [&](int j, int k) { return tile.rowAt(sorted.lattice, j, k); };
+    const bool alongY = sorted.grid.divisions[1] > 1, alongZ = sorted.grid.divisions[2] > 1;
+    const auto at = [&](int j, int k) { return tile.rowAt(sorted.grid, j, k); };
     for (int k = 0; k < tile.depth; k++)
         for (int j = 0; j < tile.height; j++) {
             if (alongY && alongZ) {

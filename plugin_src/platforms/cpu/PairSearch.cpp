@@ -16,7 +16,7 @@ void PairSearch::start(const Points& newPoints) {
 
 void PairSearch::forEachTile(const Prepare& prepare, const Visit& visit, double& seconds) {
     keptPairs.resize(tiles.size());
-    const auto task = [&](int tile, Thread& thread) {
+    const auto task = [&](int tile, ThreadScratch& thread) {
         PairList& pairs = keptPairs[tile];
         {
             const Stopwatch stopwatch(thread.searchSeconds);
@@ -33,31 +33,31 @@ void PairSearch::forEachTile(const Prepare& prepare, const Visit& visit, double&
 }
 
 void PairSearch::forEachRound(const Prepare& prepare, const Visit& visit, double& seconds) {
-    busyRounds.resize(sorted.sites.size());
-    const auto task = [&](int tile, Thread& thread) {
+    busyRounds.resize(sorted.scaled.size());
+    const auto task = [&](int tile, ThreadScratch& thread) {
         if (!hasKeptPairs) {
             const Stopwatch stopwatch(thread.searchSeconds);
             thread.finder.find(points.value(), sorted, routines, tiles[tile], thread.pairs);
         }
-        RoundDealer& dealer = thread.dealer;
+        EdgeColouring& colouring = thread.colouring;
         for (const PairList* pairs = hasKeptPairs ? &keptPairs[tile] : &thread.pairs; pairs->size > 0;
-             pairs = &dealer.waiting) {
+             pairs = &colouring.waiting) {
             int numRounds = 0;
             {
                 const Stopwatch stopwatch(thread.scheduleSeconds);
-                numRounds = dealer.deal(*pairs, sorted, routines, tiles[tile], busyRounds.data());
+                numRounds = colouring.colour(*pairs, sorted, routines, tiles[tile], busyRounds.data());
             }
             const Stopwatch stopwatch(thread.visitSeconds);
             prepare(tiles[tile]);
             for (int round = 0; round < numRounds; round++)
-                visit(dealer.pairsOf(round), dealer.sizeOf(round), tile);
+                visit(colouring.pairsOf(round), colouring.sizeOf(round), tile);
         }
     };
     inPhases(task, seconds);
 }
 
 /** A tile waits only for its neighbours of earlier phases, which gives the same result as phase after phase. */
-void PairSearch::inPhases(const std::function<void(int, Thread&)>& task, double& visitSeconds) {
+void PairSearch::inPhases(const std::function<void(int, ThreadScratch&)>& task, double& visitSeconds) {
     double wallSeconds = 0;
     {
         const Stopwatch stopwatch(wallSeconds);
@@ -79,7 +79,7 @@ void PairSearch::inPhases(const std::function<void(int, Thread&)>& task, double&
 
     // The threads alternate between three jobs, so share the wall time out as they did.
     double searching = 0, scheduling = 0, visiting = 1e-30;
-    for (Thread& thread : threads) {
+    for (ThreadScratch& thread : threads) {
         searching += std::exchange(thread.searchSeconds, 0);
         scheduling += std::exchange(thread.scheduleSeconds, 0);
         visiting += std::exchange(thread.visitSeconds, 0);

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "platforms/cpu/EdgeColouring.h"
 #include "platforms/cpu/PairFinder.h"
-#include "platforms/cpu/RoundDealer.h"
 
 #include <functional>
 #include <optional>
@@ -28,7 +28,7 @@ public:
     /** Visits each tile in rounds, in which no two pairs share a point. */
     void forEachRound(const Prepare& prepare, const Visit& visit, double& seconds);
 
-    const SortedSites& getSorted() const { return sorted; }
+    const CellList& getSorted() const { return sorted; }
     const std::vector<Tile>& getTiles() const { return tiles; }
 
     std::int64_t numRuns = 0;
@@ -36,20 +36,20 @@ public:
     double sortSeconds = 0, searchSeconds = 0, scheduleSeconds = 0;
 
 private:
-    struct alignas(64) Thread {
+    struct alignas(64) ThreadScratch {
         PairFinder finder;
-        RoundDealer dealer;
+        EdgeColouring colouring;
         PairList pairs;
         double searchSeconds = 0, scheduleSeconds = 0, visitSeconds = 0;
     };
 
-    void inPhases(const std::function<void(int tile, Thread& thread)>& task, double& visitSeconds);
+    void inPhases(const std::function<void(int tile, ThreadScratch& thread)>& task, double& visitSeconds);
 
     Workers& workers;
     const Routines& routines;
-    std::vector<Thread> threads;
+    std::vector<ThreadScratch> threads;
     std::optional<Points> points;
-    SortedSites sorted;
+    CellList sorted;
     std::vector<Tile> tiles;
     /** For each tile, if `hasKeptPairs`. */
     std::vector<PairList> keptPairs;

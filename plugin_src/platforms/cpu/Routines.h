@@ -11,12 +11,12 @@ namespace dpde::cpu {
  * A point in fixed-point fractions of a periodic cell, so that a difference wraps to the nearest image by itself and
  * is equally precise everywhere. `id` is the particle's index in the System.
  */
-struct Site {
+struct ScaledPosition {
     std::uint32_t x, y, z;
     int id;
 };
 
-/** Turns a difference of Sites into nm. */
+/** Turns a difference of ScaledPositions into nm. */
 struct Metric {
     /** The cell vectors divided by 2^32. */
     float ax, bx, by, cx, cy, cz;
@@ -87,7 +87,7 @@ struct SchemeValues {
     bool metropolis, hasPerpendicular;
     int numDimensions;
     float weightExponent, perpendicularWeightExponent;
-    bool hasty;
+    bool screenOnly;
 };
 
 struct SweepJob {
@@ -95,7 +95,7 @@ struct SweepJob {
     SchemeValues scheme;
     std::uint32_t seed;
     std::uint64_t sweepNumber;
-    const Site* sites;
+    const ScaledPosition* scaled;
     BeadState* states;
     /** Null if all beads have one class and `inverseMass`. */
     const BeadTraits* traits;
@@ -112,13 +112,14 @@ struct alignas(64) SweepTally {
     } friction, conduction;
     /** The lowest particle whose energy would have turned negative without Metropolis. */
     int exhausted;
-    /** Batches that were first proposed in haste, and those of them that had to be proposed again. */
-    int numHasty, numDoubted;
+    /** Batches that were first given the fast acceptance test alone, and those of them that had to be proposed again.
+     */
+    int numScreened, numDoubted;
 };
 
 struct RepulsionJob {
     Metric metric;
-    const Site* sites;
+    const ScaledPosition* scaled;
     /** For each slot, or null if there is one class. */
     const int* classes;
     int numClasses;

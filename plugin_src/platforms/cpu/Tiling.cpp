@@ -14,17 +14,17 @@ int countTiles(int numRows, double rowsPerTile) {
 
 } // namespace
 
-std::vector<Tile> cutIntoTiles(const SortedSites& sorted) {
+std::vector<Tile> cutIntoTiles(const CellList& sorted) {
     // Go by the row that the average point is in: beside a droplet most rows are empty.
     const double numPoints = sorted.rowStarts.back();
     double typicalRowSize = 0;
-    for (int row = 0; row < sorted.lattice.numRows(); row++)
+    for (int row = 0; row < sorted.grid.numRows(); row++)
         typicalRowSize += static_cast<double>(sorted.rowSize(row)) * sorted.rowSize(row);
     typicalRowSize /= numPoints;
     const double rowsPerTile =
         std::clamp(numPoints / WantedTiles, FewestPointsPerTile, MostPointsPerTile) / typicalRowSize;
 
-    const int rowsY = sorted.lattice.divisions[1], rowsZ = sorted.lattice.divisions[2];
+    const int rowsY = sorted.grid.divisions[1], rowsZ = sorted.grid.divisions[2];
     const int tilesZ = countTiles(rowsZ, std::max(std::sqrt(rowsPerTile), rowsPerTile / rowsY));
     const int tilesY = countTiles(rowsY, rowsPerTile * tilesZ / rowsZ);
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "platforms/cpu/SortedSites.h"
+#include "platforms/cpu/CellList.h"
 
 namespace dpde::cpu {
 
@@ -10,16 +10,16 @@ namespace dpde::cpu {
  */
 struct Tile {
     /** The row that lies j rows along y and k along z from the first. */
-    int rowAt(const Lattice& lattice, int j, int k) const {
-        const int rowsY = lattice.divisions[1], rowsZ = lattice.divisions[2];
+    int rowAt(const CellGrid& grid, int j, int k) const {
+        const int rowsY = grid.divisions[1], rowsZ = grid.divisions[2];
         return (z + k == rowsZ ? 0 : z + k) * rowsY + (y + j == rowsY ? 0 : y + j);
     }
 
     /** Calls visit(begin, end) on ranges that cover the slots that the tile touches, once each. */
-    template <class Visit> void forEachSlotRange(const SortedSites& sorted, const Visit& visit) const {
-        const int rowsY = sorted.lattice.divisions[1], rowsZ = sorted.lattice.divisions[2];
+    template <class Visit> void forEachSlotRange(const CellList& sorted, const Visit& visit) const {
+        const int rowsY = sorted.grid.divisions[1], rowsZ = sorted.grid.divisions[2];
         for (int k = 0; k <= depth && k < rowsZ; k++) {
-            const int* const starts = &sorted.rowStarts[rowAt(sorted.lattice, -y, k)];
+            const int* const starts = &sorted.rowStarts[rowAt(sorted.grid, -y, k)];
             visit(starts[y], starts[std::min(y + height + 1, rowsY)]);
             if (y + height == rowsY && y > 0)
                 visit(starts[0], starts[1]);
@@ -27,7 +27,7 @@ struct Tile {
     }
 
     /** Starts loading the tile's part of an array with one element for each slot. */
-    template <class T> void prefetchFrom(const SortedSites& sorted, const T* array) const {
+    template <class T> void prefetchFrom(const CellList& sorted, const T* array) const {
         forEachSlotRange(sorted, [array](int begin, int end) { prefetch(array + begin, array + end); });
     }
 
@@ -41,6 +41,6 @@ struct Tile {
 };
 
 /** Cuts the grid into tiles, in order of phase. The result depends on the positions only, not on the threads. */
-std::vector<Tile> cutIntoTiles(const SortedSites& sorted);
+std::vector<Tile> cutIntoTiles(const CellList& sorted);
 
 } // namespace dpde::cpu

@@ -12,7 +12,7 @@ void Workers::forEach(int count, const Task& newTask) {
             newTask(i, 0);
         return;
     }
-    const Shift shift(*this);
+    const KeepAwake awake(*this);
     summon();
     task = &newTask;
     numTasks = count;

@@ -33,13 +33,13 @@ public:
      * While one of these lives, the pool's threads stay awake between loops, and nothing else may use the pool.
      * Waking them for each loop would take as long as the lighter loops do.
      */
-    class Shift {
+    class KeepAwake {
     public:
-        explicit Shift(Workers& workers) : workers(workers) { workers.numShifts++; }
-        Shift(const Shift&) = delete;
-        Shift& operator=(const Shift&) = delete;
-        ~Shift() {
-            if (--workers.numShifts == 0)
+        explicit KeepAwake(Workers& workers) : workers(workers) { workers.numKeepingAwake++; }
+        KeepAwake(const KeepAwake&) = delete;
+        KeepAwake& operator=(const KeepAwake&) = delete;
+        ~KeepAwake() {
+            if (--workers.numKeepingAwake == 0)
                 workers.dismiss();
         }
 
@@ -81,7 +81,7 @@ private:
     bool runOneTask(int thread);
 
     OpenMM::ThreadPool& pool;
-    int numThreads, numShifts = 0;
+    int numThreads, numKeepingAwake = 0;
     bool summoned = false;
     /** The caller works too, as thread 0, so the last of the pool's threads to arrive goes back to sleep. */
     std::atomic<int> numArrived = 0;

@@ -8,8 +8,8 @@ typedef int Index;
 typedef unsigned int Word;
 
 typedef struct {
-    Real a, b, c, d;
-} Row;
+    Real x, y, z, w;
+} Real4;
 
 #define DPDE_GLOBAL GLOBAL
 
@@ -62,8 +62,8 @@ DPDE_FUNCTION Real uniformOf(Word word) { return ((Real)(int)(word >> 1) + 0.5f)
 
 DPDE_FUNCTION Index loadIndex(GLOBAL const int* table, Index i) { return table[i]; }
 
-DPDE_FUNCTION Row loadRow(GLOBAL const Scalar* table, Index i) {
+DPDE_FUNCTION Real4 loadRow(GLOBAL const Scalar* table, Index i) {
     real4 values = ((GLOBAL const real4*)table)[i];
-    Row row = {values.x, values.y, values.z, values.w};
+    Real4 row = {values.x, values.y, values.z, values.w};
     return row;
 }

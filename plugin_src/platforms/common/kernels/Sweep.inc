@@ -38,7 +38,7 @@ KERNEL void SWEEP_KERNEL(int firstPhase, int endPhase, int recordCapacity, GLOBA
                     continue;
                 }
                 int firstClass = (int)offsets[i].w, secondClass = (int)offsets[j].w;
-                Row parameters = loadRow(pairRows, firstClass * numClasses + secondClass);
+                Real4 parameters = loadRow(pairRows, firstClass * numClasses + secondClass);
                 Coupling coupling = couple(&scheme, walk.delta.x, walk.delta.y, walk.delta.z, parameters);
                 PairNoise noise =
                     drawPairNoise(key, firstHolder, secondHolder, scheme.hasPerpendicular, scheme.numDimensions);

@@ -49,14 +49,14 @@ struct Separation {
     Index firstId, secondId;
 };
 
-DPDE_INLINE Separation separate(const Metric& metric, const Site* sites, const Batch& batch) {
-    Row one = loadRows([&](int lane) { return batch.at(sites, lane, Batch::First); });
-    Row two = loadRows([&](int lane) { return batch.at(sites, lane, Batch::Second); });
+DPDE_INLINE Separation separate(const Metric& metric, const ScaledPosition* scaled, const Batch& batch) {
+    Real4 one = loadRows([&](int lane) { return batch.at(scaled, lane, Batch::First); });
+    Real4 two = loadRows([&](int lane) { return batch.at(scaled, lane, Batch::Second); });
     const auto difference = [](const Real& a, const Real& b) {
         return toReal(wrappedDifference(floatBitsOf(a), floatBitsOf(b)));
     };
-    Separation s = {difference(one.a, two.a), difference(one.b, two.b), difference(one.c, two.c), floatBitsOf(one.d),
-                    floatBitsOf(two.d)};
+    Separation s = {difference(one.x, two.x), difference(one.y, two.y), difference(one.z, two.z), floatBitsOf(one.w),
+                    floatBitsOf(two.w)};
     applyMetric(metric, metric.triclinic, s.x, s.y, s.z);
     return s;
 }

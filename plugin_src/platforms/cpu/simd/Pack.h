@@ -56,8 +56,8 @@ struct Flag {
     native::Mask v[Parts];
 };
 
-struct Row {
-    Real a, b, c, d;
+struct Real4 {
+    Real x, y, z, w;
 };
 
 DPDE_INLINE Flag operator<(const Real& a, const Real& b) { return DPDE_MAP(Flag, native::less(a.v[k], b.v[k])); }
@@ -135,60 +135,60 @@ DPDE_INLINE Real uniformOf(const Word& word) {
 DPDE_INLINE Index loadIndex(const int* table, const Index& i) { return DPDE_MAP(Index, native::gather(table, i.v[k])); }
 
 /** Four 32-bit values from addressOf(lane) for each lane. */
-template <class Address> DPDE_INLINE Row loadRows(Address addressOf) {
-    Row row;
+template <class Address> DPDE_INLINE Real4 loadRows(Address addressOf) {
+    Real4 row;
     DPDE_FOR(Parts, {
         const auto quads = [&](int offset) __attribute__((always_inline)) {
             return native::loadQuads([&](int quad) { return addressOf(k * native::Width + 4 * quad + offset); });
         };
-        row.a.v[k] = quads(0);
-        row.b.v[k] = quads(1);
-        row.c.v[k] = quads(2);
-        row.d.v[k] = quads(3);
-        native::transposeQuads(row.a.v[k], row.b.v[k], row.c.v[k], row.d.v[k]);
+        row.x.v[k] = quads(0);
+        row.y.v[k] = quads(1);
+        row.z.v[k] = quads(2);
+        row.w.v[k] = quads(3);
+        native::transposeQuads(row.x.v[k], row.y.v[k], row.z.v[k], row.w.v[k]);
     })
     return row;
 }
 
-DPDE_INLINE Row loadRow(const float* table, const Index& i) {
+DPDE_INLINE Real4 loadRow(const float* table, const Index& i) {
     unsigned offsets[Lanes];
     DPDE_FOR(Parts, native::store(offsets + std::intptr_t{k} * native::Width, i.v[k] << 2))
     __asm__("" : "+m"(offsets)); // reading them back is cheaper than the extractions that the compiler would prefer
     return loadRows([&](int lane) { return table + offsets[lane]; });
 }
 
-DPDE_INLINE Row splatRow(const float* row) { return {row[0], row[1], row[2], row[3]}; }
+DPDE_INLINE Real4 splatRow(const float* row) { return {row[0], row[1], row[2], row[3]}; }
 
 /** loadRow() from a table whose size is known. One of up to four rows is held in registers. */
-DPDE_INLINE Row lookUpRow(const float* table, int numRows, const Index& i) {
+DPDE_INLINE Real4 lookUpRow(const float* table, int numRows, const Index& i) {
     if (numRows > 4)
         return loadRow(table, i);
-    Row row = splatRow(table);
+    Real4 row = splatRow(table);
 #pragma GCC unroll 1
     for (int index = 1; index < numRows; index++) {
-        Row next = splatRow(table + 4L * index);
+        Real4 next = splatRow(table + 4L * index);
         Flag before = i < index;
-        row = {choose(before, row.a, next.a), choose(before, row.b, next.b), choose(before, row.c, next.c),
-               choose(before, row.d, next.d)};
+        row = {choose(before, row.x, next.x), choose(before, row.y, next.y), choose(before, row.z, next.z),
+               choose(before, row.w, next.w)};
     }
     return row;
 }
 
 /** Four doubles for each lane. */
-struct WideRow {
-    Wide a, b, c, d;
+struct Wide4 {
+    Wide x, y, z, w;
 };
 
-template <class Address> DPDE_INLINE WideRow loadWideRows(Address addressOf) {
-    WideRow row;
+template <class Address> DPDE_INLINE Wide4 loadWideRows(Address addressOf) {
+    Wide4 row;
     DPDE_FOR(Wide::Count, native::loadColumns([&](int lane) { return addressOf(k * (native::Width / 2) + lane); },
-                                              row.a.v[k], row.b.v[k], row.c.v[k], row.d.v[k]))
+                                              row.x.v[k], row.y.v[k], row.z.v[k], row.w.v[k]))
     return row;
 }
 
-template <class Address> DPDE_INLINE void storeWideRows(const WideRow& row, Address addressOf) {
+template <class Address> DPDE_INLINE void storeWideRows(const Wide4& row, Address addressOf) {
     DPDE_FOR(Wide::Count, native::storeColumns([&](int lane) { return addressOf(k * (native::Width / 2) + lane); },
-                                               row.a.v[k], row.b.v[k], row.c.v[k], row.d.v[k]))
+                                               row.x.v[k], row.y.v[k], row.z.v[k], row.w.v[k]))
 }
 
 } // namespace dpde::cpu::DPDE_VARIANT

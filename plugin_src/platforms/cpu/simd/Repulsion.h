@@ -11,8 +11,8 @@ inline __attribute__((flatten)) double repel(const RepulsionJob& job, const Slot
         Batch batch;
         batch.assign(pairs + start, count - start);
         __asm__("" : "+m"(batch)); // reading offsets back is cheaper than extracting them from registers
-        Separation s = separate(job.metric, job.sites, batch);
-        Row parameters = splatRow(job.pairRows);
+        Separation s = separate(job.metric, job.scaled, batch);
+        Real4 parameters = splatRow(job.pairRows);
         if (job.classes != nullptr)
             parameters = loadRows([&](int lane) {
                 const int row = *batch.at(job.classes, lane, Batch::First) * job.numClasses +
@@ -21,15 +21,15 @@ inline __attribute__((flatten)) double repel(const RepulsionJob& job, const Slot
             });
         Real squared = s.x * s.x + s.y * s.y + s.z * s.z;
         Real inverseDistance = choose(squared > 1e-30F, inverseSqrt(squared), 0.0F);
-        Real closeness = larger(1.0F - squared * inverseDistance * parameters.b, 0.0F);
-        Real scale = parameters.a * closeness * inverseDistance;
+        Real closeness = larger(1.0F - squared * inverseDistance * parameters.y, 0.0F);
+        Real scale = parameters.x * closeness * inverseDistance;
 
         Index lanes = DPDE_MAP(Index, native::laneNumbers() + k * native::Width);
-        energies = energies + widen(choose(lanes < batch.size, parameters.c * closeness * closeness, 0.0F));
+        energies = energies + widen(choose(lanes < batch.size, parameters.z * closeness * closeness, 0.0F));
 
         // One quad for each pair, with the force on its first particle.
-        Row row = {scale * s.x, scale * s.y, scale * s.z, 0.0F};
-        DPDE_FOR(Parts, native::transposeQuads(row.a.v[k], row.b.v[k], row.c.v[k], row.d.v[k]))
+        Real4 row = {scale * s.x, scale * s.y, scale * s.z, 0.0F};
+        DPDE_FOR(Parts, native::transposeQuads(row.x.v[k], row.y.v[k], row.z.v[k], row.w.v[k]))
         Force* const forces = job.forces;
         const auto add = [&](std::intptr_t lane) {
             Force *first = batch.at(forces, lane, Batch::First), *second = batch.at(forces, lane, Batch::Second);

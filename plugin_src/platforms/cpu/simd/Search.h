@@ -5,7 +5,7 @@
 
 namespace dpde::cpu::DPDE_VARIANT {
 
-/** Turns a difference of Sites, as floats, into nm. T is a register or a pack. */
+/** Turns a difference of ScaledPositions, as floats, into nm. T is a register or a pack. */
 template <class T> DPDE_INLINE void applyMetric(const Metric& m, bool triclinic, T& x, T& y, T& z) {
     x = x * m.ax;
     if (triclinic) {

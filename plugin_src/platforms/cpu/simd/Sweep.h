@@ -26,7 +26,7 @@ struct Staged {
     Exchange exchange;
     PairOutcome outcome;
     struct End {
-        WideRow state;
+        Wide4 state;
         Real energy;
         /** These change only if beads differ. */
         Wide inverseMass;
@@ -48,7 +48,7 @@ inline Features featuresOf(const SchemeValues& scheme) {
     return library.hasEinstein ? Features::Einstein : Features::Classical;
 }
 
-template <Features Kind> DPDE_INLINE Scheme schemeOf(const SchemeValues& values, bool hasty = false) {
+template <Features Kind> DPDE_INLINE Scheme schemeOf(const SchemeValues& values, bool screenOnly = false) {
     constexpr bool All = Kind == Features::All;
     const auto& library = values.library;
     return {{All ? library.hasEinstein : Kind == Features::Einstein, All && library.hasReservoirs,
@@ -59,30 +59,30 @@ template <Features Kind> DPDE_INLINE Scheme schemeOf(const SchemeValues& values,
             values.numDimensions,
             values.weightExponent,
             values.perpendicularWeightExponent,
-            hasty};
+            screenOnly};
 }
 
-DPDE_INLINE Bead beadOf(const WideRow& state, const Staged::End& end) {
-    return {state.a, state.b, state.c, state.d, end.inverseMass, end.eos};
+DPDE_INLINE Bead beadOf(const Wide4& state, const Staged::End& end) {
+    return {state.x, state.y, state.z, state.w, end.inverseMass, end.eos};
 }
 
 DPDE_STAGE loadTraits(const SweepJob& job, Staged& staged, Batch::End end) {
-    Row traits = loadRows([&](int lane) { return staged.batch.at(job.traits, lane, end); });
+    Real4 traits = loadRows([&](int lane) { return staged.batch.at(job.traits, lane, end); });
     Staged::End& bead = staged.ends[end];
-    bead.inverseMass = widen(traits.a) + widen(traits.b);
+    bead.inverseMass = widen(traits.x) + widen(traits.y);
     if (job.numClasses == 1)
         return;
-    bead.beadClass = floatBitsOf(traits.c);
-    bead.eos = eosOf(lookUpRow(job.eosRows, job.numClasses, bead.beadClass), floatBitsOf(traits.d));
+    bead.beadClass = floatBitsOf(traits.z);
+    bead.eos = eosOf(lookUpRow(job.eosRows, job.numClasses, bead.beadClass), floatBitsOf(traits.w));
 }
 
 DPDE_STAGE couplePairs(const SweepJob& job, Staged& staged) {
     Scheme scheme = schemeOf<Features::All>(job.scheme);
-    Separation s = separate(job.metric, job.sites, staged.batch);
-    Row parameters = job.numClasses == 1
-                         ? splatRow(job.pairRows)
-                         : lookUpRow(job.pairRows, job.numClasses * job.numClasses,
-                                     staged.ends[0].beadClass * job.numClasses + staged.ends[1].beadClass);
+    Separation s = separate(job.metric, job.scaled, staged.batch);
+    Real4 parameters = job.numClasses == 1
+                           ? splatRow(job.pairRows)
+                           : lookUpRow(job.pairRows, job.numClasses * job.numClasses,
+                                       staged.ends[0].beadClass * job.numClasses + staged.ends[1].beadClass);
     staged.coupling = couple(&scheme, s.x, s.y, s.z, parameters);
     staged.firstId = s.firstId;
     staged.secondId = s.secondId;
@@ -103,23 +103,23 @@ template <bool Perpendicular> DPDE_STAGE drawNoise(const SweepJob& job, Staged& 
 DPDE_STAGE loadStates(const SweepJob& job, Staged& staged) {
     const BeadState* const states = job.states;
     const auto load = [&](Batch::End end) {
-        WideRow state = loadWideRows([&](int lane) { return &staged.batch.at(states, lane, end)->vx; });
+        Wide4 state = loadWideRows([&](int lane) { return &staged.batch.at(states, lane, end)->vx; });
         staged.ends[end].state = state;
-        staged.ends[end].energy = narrow(state.d);
+        staged.ends[end].energy = narrow(state.w);
         return state;
     };
-    WideRow one = load(Batch::First), two = load(Batch::Second);
-    staged.vx = narrow(one.a - two.a), staged.vy = narrow(one.b - two.b), staged.vz = narrow(one.c - two.c);
+    Wide4 one = load(Batch::First), two = load(Batch::Second);
+    staged.vx = narrow(one.x - two.x), staged.vy = narrow(one.y - two.y), staged.vz = narrow(one.z - two.z);
 }
 
 DPDE_INLINE void reduceMasses(Staged& staged) {
     staged.inverseReducedMass = narrow(staged.ends[0].inverseMass + staged.ends[1].inverseMass);
 }
 
-template <Features Kind, bool Hasty> DPDE_STAGE proposeMoves(const SweepJob& job, Staged& staged) {
-    Scheme scheme = schemeOf<Kind>(job.scheme, Hasty);
+template <Features Kind, bool ScreenOnly> DPDE_STAGE proposeMoves(const SweepJob& job, Staged& staged) {
+    Scheme scheme = schemeOf<Kind>(job.scheme, ScreenOnly);
     const Staged::End &one = staged.ends[0], &two = staged.ends[1];
-    Encounter pair = {staged.vx,
+    PairState pair = {staged.vx,
                       staged.vy,
                       staged.vz,
                       staged.inverseReducedMass,
@@ -158,21 +158,22 @@ DPDE_INLINE void count(const SweepJob& job, const Batch& batch, const Outcome& o
     counts.negative += __builtin_popcountll(negative);
     for (std::uint64_t left = job.scheme.metropolis ? 0 : negative; left != 0; left &= left - 1) {
         const int lane = __builtin_ctzll(left);
-        const int particle = batch.at(job.sites, lane, (first >> lane & 1) != 0 ? Batch::First : Batch::Second)->id;
+        const int particle = batch.at(job.scaled, lane, (first >> lane & 1) != 0 ? Batch::First : Batch::Second)->id;
         exhausted = particle < exhausted ? particle : exhausted;
     }
 }
 
 using Stage = void (*)(const SweepJob&, Staged&);
 
-template <bool Hasty> Stage proposerFor(const SchemeValues& scheme) {
-    constexpr Stage Proposers[] = {proposeMoves<Features::Classical, Hasty>, proposeMoves<Features::Einstein, Hasty>,
-                                   proposeMoves<Features::Tables, Hasty>, proposeMoves<Features::All, Hasty>};
+template <bool ScreenOnly> Stage proposerFor(const SchemeValues& scheme) {
+    constexpr Stage Proposers[] = {proposeMoves<Features::Classical, ScreenOnly>,
+                                   proposeMoves<Features::Einstein, ScreenOnly>,
+                                   proposeMoves<Features::Tables, ScreenOnly>, proposeMoves<Features::All, ScreenOnly>};
     return Proposers[static_cast<int>(featuresOf(scheme))];
 }
 
 inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, SweepTally& tally) {
-    const Stage proposeHastily = proposerFor<true>(job.scheme), propose = proposerFor<false>(job.scheme);
+    const Stage proposeAndScreen = proposerFor<true>(job.scheme), propose = proposerFor<false>(job.scheme);
     const Stage draw = job.scheme.hasPerpendicular ? drawNoise<true> : drawNoise<false>;
 
     Staged staged;
@@ -191,15 +192,15 @@ inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, Swee
         couplePairs(job, staged);
         draw(job, staged);
         loadStates(job, staged);
-        // Haste pays only while it seldom has to be made good.
-        const bool hasty = 4 * tally.numDoubted <= tally.numHasty + 4;
-        if (hasty)
-            proposeHastily(job, staged);
-        if (!hasty || anyOf(staged.outcome.friction.rejected || staged.outcome.conduction.rejected)) {
+        // Screening alone pays only while it seldom has to be made good.
+        const bool screenOnly = 4 * tally.numDoubted <= tally.numScreened + 4;
+        if (screenOnly)
+            proposeAndScreen(job, staged);
+        if (!screenOnly || anyOf(staged.outcome.friction.rejected || staged.outcome.conduction.rejected)) {
             propose(job, staged);
-            tally.numDoubted += hasty ? 1 : 0;
+            tally.numDoubted += screenOnly ? 1 : 0;
         }
-        tally.numHasty += hasty ? 1 : 0;
+        tally.numScreened += screenOnly ? 1 : 0;
         storeStates(job, staged);
         count(job, staged.batch, staged.outcome.friction, tally.friction, tally.exhausted);
         count(job, staged.batch, staged.outcome.conduction, tally.conduction, tally.exhausted);

@@ -1,0 +1,5 @@
+"""Our own Forces."""
+
+from .soft_repulsion import SoftRepulsionForce
+
+__all__ = ["SoftRepulsionForce"]

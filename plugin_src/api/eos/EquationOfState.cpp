@@ -1,0 +1,170 @@
+#include "api/eos/EquationOfState.h"
+
+#include "api/Errors.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace dpde {
+
+EquationOfState::EquationOfState(Kind kind, std::vector<double> values) : kind(kind), parameters(std::move(values)) {
+    const auto requireCount = [this](std::size_t count) {
+        if (parameters.size() != count)
+            throw InvalidValue(text("This kind of EOS takes ", count, " parameters, not ", parameters.size(), "."));
+    };
+    switch (kind) {
+    case Kind::Classical:
+        requireCount(1);
+        terms.classical = requirePositive("heatCapacity", parameters[0]) / Boltzmann;
+        break;
+    case Kind::Einstein:
+        requireCount(2);
+        setAnalyticTerms(parameters[0], 0, parameters[1]);
+        break;
+    case Kind::Blended:
+        requireCount(3);
+        setAnalyticTerms(parameters[0], parameters[1], parameters[2]);
+        break;
+    case Kind::Tabulated:
+        buildSegments();
+        break;
+    case Kind::Reservoir:
+        requireCount(1);
+        terms.reservoirBeta = 1 / (Boltzmann * requirePositive("temperature", parameters[0]));
+        break;
+    }
+}
+
+void EquationOfState::setAnalyticTerms(double heatCapacity, double baseline, double einsteinTemperature) {
+    requirePositive("heatCapacity", heatCapacity);
+    requireNonNegative("baselineHeatCapacity", baseline);
+    requirePositive("einsteinTemperature", einsteinTemperature);
+    if (baseline > heatCapacity)
+        throw InvalidValue(text("baselineHeatCapacity, ", baseline, " kJ/mol/K, is above heatCapacity, ", heatCapacity,
+                                " kJ/mol/K. The baseline is the limit at low temperature, and must not be larger."));
+    terms.classical = baseline / Boltzmann;
+    terms.einsteinEnergy = (heatCapacity - baseline) * einsteinTemperature;
+    terms.einsteinBeta = terms.einsteinEnergy > 0 ? 1 / (Boltzmann * einsteinTemperature) : 0;
+}
+
+void EquationOfState::buildSegments() {
+    const std::size_t numRows = parameters.size() / 2;
+    if (numRows < 2 || parameters.size() % 2 != 0)
+        throw InvalidValue(text("The table has ", numRows, " rows. Give at least two."));
+    const auto temperatureOf = [this](std::size_t row) { return parameters[2 * row]; };
+    const auto energyOf = [this](std::size_t row) { return parameters[2 * row + 1]; };
+    for (std::size_t row = 0; row < numRows; row++) {
+        const auto refuse = [&](const std::string& reason) {
+            throw InvalidValue(text("In row ", row, " of the table (counted from 0; T = ", temperatureOf(row),
+                                    " K, u = ", energyOf(row), " kJ/mol) ", reason));
+        };
+        if (!std::isfinite(temperatureOf(row)) || !std::isfinite(energyOf(row)))
+            refuse("a value is not finite. Remove the row.");
+        if (temperatureOf(row) < 0)
+            refuse("the temperature is negative. Give absolute temperatures.");
+        if (row > 0 && temperatureOf(row) <= temperatureOf(row - 1))
+            refuse("the temperature does not increase. Sort the rows and remove repeats.");
+        if (row > 0 && energyOf(row) <= energyOf(row - 1))
+            refuse("the energy does not increase. The heat capacity must be positive: remove or correct the row.");
+    }
+
+    // The first segment is continued down to 0 K, where the energy is 0, and the last one has no upper end.
+    const auto slopeAfter = [&](std::size_t row) {
+        return (energyOf(row + 1) - energyOf(row)) / (temperatureOf(row + 1) - temperatureOf(row));
+    };
+    segments.push_back({0, 0, 0, slopeAfter(0)});
+    const double secondEnergy = slopeAfter(0) * temperatureOf(1);
+    for (std::size_t row = 1; row + 1 < numRows; row++) {
+        const double energy = secondEnergy + (energyOf(row) - energyOf(1));
+        segments.push_back({energy, temperatureOf(row), entropy(energy), slopeAfter(row)});
+    }
+}
+
+const EquationOfState::Segment& EquationOfState::segmentAt(double Segment::* field, double value) const {
+    const auto isBelow = [field](double x, const Segment& segment) { return x < segment.*field; };
+    return *(std::upper_bound(segments.begin() + 1, segments.end(), value, isBelow) - 1);
+}
+
+void EquationOfState::requireValidEnergy(double energy) const {
+    if (!isReservoir() || !std::isfinite(energy))
+        requireNonNegative("The internal energy", energy);
+}
+
+double EquationOfState::entropy(double energy) const {
+    requireValidEnergy(energy);
+    if (isReservoir())
+        return terms.reservoirBeta * energy;
+    if (kind == Kind::Tabulated) {
+        const Segment& segment = segmentAt(&Segment::energy, energy);
+        const double capacity = segment.heatCapacity / Boltzmann;
+        if (segment.temperature == 0)
+            return capacity * std::log(energy);
+        return segment.entropy +
+               capacity * std::log1p((energy - segment.energy) / (segment.heatCapacity * segment.temperature));
+    }
+    double result = terms.classical > 0 ? terms.classical * std::log(energy) : 0;
+    if (terms.einsteinEnergy > 0) {
+        const double vanishing = energy > 0 ? energy * std::log1p(terms.einsteinEnergy / energy) : 0;
+        result += terms.einsteinBeta * (vanishing + terms.einsteinEnergy * std::log(energy + terms.einsteinEnergy));
+    }
+    return result;
+}
+
+double EquationOfState::beta(double energy) const {
+    requireValidEnergy(energy);
+    if (isReservoir())
+        return terms.reservoirBeta;
+    if (energy == 0)
+        return std::numeric_limits<double>::infinity();
+    if (kind == Kind::Tabulated) {
+        const Segment& segment = segmentAt(&Segment::energy, energy);
+        return 1 / (Boltzmann * (segment.temperature + (energy - segment.energy) / segment.heatCapacity));
+    }
+    return terms.classical / energy + terms.einsteinBeta * std::log1p(terms.einsteinEnergy / energy);
+}
+
+double EquationOfState::energy(double temperature) const {
+    requireNonNegative("The temperature", temperature);
+    if (isReservoir())
+        throw InvalidValue("A reservoir has the same temperature at every energy, so energy(T) has no answer. Read "
+                           "the heat that it has absorbed with getInternalEnergies().");
+    if (kind == Kind::Tabulated) {
+        const Segment& segment = segmentAt(&Segment::temperature, temperature);
+        return segment.energy + segment.heatCapacity * (temperature - segment.temperature);
+    }
+    const double kT = Boltzmann * temperature;
+    if (terms.einsteinEnergy == 0 || temperature == 0)
+        return terms.classical * kT;
+    const double einsteinAlone = terms.einsteinEnergy / std::expm1(1 / (kT * terms.einsteinBeta));
+    if (terms.classical == 0)
+        return einsteinAlone;
+
+    // s' is convex and falling, and either term alone gives too low an energy, so Newton's steps rise to the root.
+    double result = std::max(terms.classical * kT, einsteinAlone);
+    for (int iteration = 0; iteration < 100; iteration++) {
+        const double logSlope =
+            terms.classical / result + terms.einsteinBeta * terms.einsteinEnergy / (result + terms.einsteinEnergy);
+        const double relativeStep = (beta(result) - 1 / kT) / logSlope;
+        result *= 1 + relativeStep;
+        if (relativeStep < 1e-14)
+            break;
+    }
+    return result;
+}
+
+double EquationOfState::heatCapacityAt(double temperature) const {
+    requireNonNegative("The temperature", temperature);
+    if (isReservoir())
+        return std::numeric_limits<double>::infinity();
+    if (kind == Kind::Tabulated)
+        return segmentAt(&Segment::temperature, temperature).heatCapacity;
+    const double e = energy(temperature);
+    if (e == 0)
+        return terms.classical * Boltzmann;
+    // Cv = -kB s'^2 / s''
+    const double reduced = e / (Boltzmann * temperature);
+    return Boltzmann * reduced * reduced /
+           (terms.classical + terms.einsteinBeta * terms.einsteinEnergy * e / (e + terms.einsteinEnergy));
+}
+
+} // namespace dpde

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "api/eos/EnergyTables.h"
+#include "api/integrator/Beads.h"
+#include "api/integrator/Settings.h"
+
+#include <algorithm>
+#include <vector>
+
+namespace dpde {
+
+/** The settings as flat tables, in the form that the pair physics reads them. A class is a dense index for a type. */
+struct Model {
+    Model(const Settings& settings, double stepSize, const Beads& beads, bool systemIsPeriodic);
+
+    const EquationOfState& eosOfBead(int bead) const { return classEos[beadClass[bead]]; }
+    bool hasOnlyReservoirs() const {
+        return std::all_of(classEos.begin(), classEos.end(), [](const auto& eos) { return eos.isReservoir(); });
+    }
+
+    /** Fills a Scheme of physics/Pair.inc. `segments` is tables.segments in that Scheme's precision. */
+    template <class Scheme, class Scalar> Scheme toScheme(const Scalar* segments) const {
+        return {{hasEinstein, hasReservoirs, !tables.empty(), segments, tables.guesses.data(), tables.guessShift,
+                 tables.guessBase, tables.guessesPerTable},
+                metropolis,
+                hasPerpendicular,
+                numDimensions,
+                static_cast<Scalar>(weightExponent),
+                static_cast<Scalar>(perpendicularWeightExponent),
+                false};
+    }
+
+    int numDimensions;
+    bool periodic, metropolis;
+    bool hasEinstein = false, hasReservoirs = false, hasPerpendicular = false;
+    double weightExponent, perpendicularWeightExponent;
+    /** The longest cutoff of any two classes. */
+    double cutoff = 0;
+
+    int numClasses = 0;
+    std::vector<int> beadClass;
+    std::vector<EquationOfState> classEos;
+    /** Four numbers a class: the EquationOfState::Terms. */
+    std::vector<double> eosRows;
+    /** Each class's place in `tables`, or -1. */
+    std::vector<int> classTable;
+    EnergyTables tables;
+    /**
+     * Four numbers for classes i and j, in row i numClasses + j:
+     * 1/cutoff, sigma^2 dt, perpendicularSigma^2 dt and sqrt(2 kB kappa dt).
+     */
+    std::vector<double> pairRows;
+};
+
+} // namespace dpde

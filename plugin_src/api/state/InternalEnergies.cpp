@@ -1,0 +1,81 @@
+#include "api/state/InternalEnergies.h"
+
+#include "api/Errors.h"
+#include "api/eos/CanonicalSampler.h"
+
+#include <optional>
+
+namespace dpde {
+
+std::vector<double> spreadToParticles(const Beads& beads, const std::vector<double>& beadValues) {
+    std::vector<double> values(beads.particleMass.size(), 0);
+    for (int bead = 0; bead < beads.size(); bead++)
+        values[beads.holder[bead]] = beadValues[bead];
+    return values;
+}
+
+std::vector<double> collectIntoBeads(const Beads& beads, const std::vector<double>& particleValues) {
+    std::vector<double> values(beads.size(), 0);
+    for (int bead = 0; bead < beads.size(); bead++)
+        for (int k = beads.firstMember[bead]; k < beads.firstMember[bead + 1]; k++)
+            values[bead] += particleValues[beads.members[k]];
+    return values;
+}
+
+void requireValidEnergies(const Beads& beads, const Model& model, const std::vector<double>& energies) {
+    const int numParticles = static_cast<int>(beads.particleMass.size());
+    if (energies.size() != beads.particleMass.size())
+        throw InvalidValue(text("There are ", energies.size(), " internal energies for ", numParticles,
+                                " particles. Give one for each particle."));
+    for (int particle = 0, bead = 0; particle < numParticles; particle++) {
+        const double energy = energies[particle];
+        const auto refuse = [&](const char* reason) {
+            throw InvalidValue(text("The internal energy of particle ", particle, " is ", energy, " kJ/mol. ", reason));
+        };
+        if (bead == beads.size() || beads.holder[bead] != particle) {
+            if (energy != 0)
+                refuse("It must be 0: a virtual site has none, and that of particles joined by constraints is held "
+                       "by the heaviest of them.");
+            continue;
+        }
+        if (!std::isfinite(energy))
+            refuse("It must be finite, not NaN or infinite.");
+        if (energy <= 0 && !model.eosOfBead(bead).isReservoir())
+            refuse("It must be positive, not negative or zero: give valid values to setInternalEnergies(), or draw "
+                   "them with setInternalEnergiesToTemperature().");
+        bead++;
+    }
+}
+
+std::vector<double> drawCanonicalEnergies(const Beads& beads, const Model& model,
+                                          const std::vector<double>& temperatures, std::uint32_t seed) {
+    const std::size_t numParticles = beads.particleMass.size();
+    const bool uniform = temperatures.size() == 1;
+    if (!uniform && temperatures.size() != numParticles)
+        throw InvalidValue(text("There are ", temperatures.size(), " temperatures for ", numParticles,
+                                " particles. Give one temperature, or one for each particle."));
+    const auto refuse = [&](std::size_t index) {
+        requirePositive(uniform ? "The temperature" : text("The temperature of particle ", index), temperatures[index]);
+    };
+    for (std::size_t i = 0; i < temperatures.size(); i++)
+        if (!(temperatures[i] >= 0) || std::isinf(temperatures[i]))
+            refuse(i);
+
+    std::vector<double> energies(numParticles, 0);
+    std::optional<CanonicalSampler> sampler;
+    for (int bead = 0; bead < beads.size(); bead++) {
+        const EquationOfState& eos = model.eosOfBead(bead);
+        if (eos.isReservoir())
+            continue;
+        const int particle = beads.holder[bead];
+        const int index = uniform ? 0 : particle;
+        if (temperatures[index] == 0)
+            refuse(index);
+        if (!sampler || !sampler->isFor(eos, temperatures[index]))
+            sampler.emplace(eos, temperatures[index]);
+        energies[particle] = sampler->draw(seed, particle);
+    }
+    return energies;
+}
+
+} // namespace dpde

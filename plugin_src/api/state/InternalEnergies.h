@@ -1,0 +1,24 @@
+#pragma once
+
+// Internal energies between the user's view, one for each particle, and the kernels' view, one for each bead.
+
+#include "api/integrator/Model.h"
+
+#include <cstdint>
+
+namespace dpde {
+
+/** Particles that are not holders get 0. */
+std::vector<double> spreadToParticles(const Beads& beads, const std::vector<double>& beadValues);
+
+/** Each bead gets the sum over its members. */
+std::vector<double> collectIntoBeads(const Beads& beads, const std::vector<double>& particleValues);
+
+/** Throws InvalidValue unless these can be the internal energies of the particles. */
+void requireValidEnergies(const Beads& beads, const Model& model, const std::vector<double>& energies);
+
+/** Canonical energies for the particles, from one temperature or one for each. Reservoirs start at 0. */
+std::vector<double> drawCanonicalEnergies(const Beads& beads, const Model& model,
+                                          const std::vector<double>& temperatures, std::uint32_t seed);
+
+} // namespace dpde

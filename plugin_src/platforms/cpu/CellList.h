@@ -1,0 +1,61 @@
+#pragma once
+
+#include "platforms/cpu/Buffer.h"
+#include "platforms/cpu/CellGrid.h"
+#include "platforms/cpu/Workers.h"
+
+namespace dpde::cpu {
+
+/** The points to find pairs among. */
+struct Points {
+    /** One for each particle of the System. */
+    const std::vector<OpenMM::Vec3>& positions;
+    /** The particles that take part, in ascending order, or null for all. */
+    const std::vector<int>* ids;
+    Space space;
+    double cutoff;
+
+    int size() const { return static_cast<int>(ids != nullptr ? ids->size() : positions.size()); }
+    int idOf(int point) const { return ids != nullptr ? (*ids)[point] : point; }
+};
+
+/** Points in order of row, then bin, then id. A point's place in that order is its slot. */
+class CellList {
+public:
+    /** Throws if a position is not finite. */
+    void sort(const Points& points, Workers& workers);
+
+    int rowSize(int row) const { return rowStarts[row + 1] - rowStarts[row]; }
+    /** Of a row that is not empty. */
+    SearchRow searchRow(int row) const;
+    /** Starts loading a row for the search. */
+    void prefetchRow(int row) const;
+    SearchJob searchJob(double cutoff) const;
+
+    CellGrid grid;
+    /** For each slot. */
+    Buffer<ScaledPosition> scaled;
+    /** For each point, and PrefetchDistance more. */
+    Buffer<int> slotOf;
+    /** The first slot of each row, and the number of slots. */
+    std::vector<int> rowStarts;
+
+private:
+    std::size_t binStartsOffset(int row) const {
+        return static_cast<std::size_t>(row) * (grid.divisions[0] + 2 * grid.reach + 1);
+    }
+    void sortIntoRows(const Points& points, Workers& workers);
+    void sortRow(int row);
+
+    /** The columns of a SearchJob. Each row has room for twice its points. */
+    Buffer<std::uint32_t> x, y, z;
+    Buffer<std::uint16_t> bins;
+    Buffer<int> binStarts;
+    /** Sorted into rows but not yet into bins, and the slot that each will get. */
+    Buffer<ScaledPosition> byRow;
+    Buffer<int> slotByRow;
+    /** For each range of points, its count in each row. */
+    std::vector<std::vector<int>> rowCounts;
+};
+
+} // namespace dpde::cpu
