@@ -23,9 +23,7 @@ typedef struct {
 DPDE_FUNCTION Booking book(const Scheme* scheme, const Bead* one, const Bead* two, const Exchange* exchange,
                            PairOutcome* outcome) {
     Booking b;
-    b.px = widen(exchange->px);
-    b.py = widen(exchange->py);
-    b.pz = widen(exchange->pz);
+    b.px = widen(exchange->momentum.x), b.py = widen(exchange->momentum.y), b.pz = widen(exchange->momentum.z);
     Wide heat = widen(exchange->heat);
     Wide halfInverse = 0.5f * (one->inverseMass + two->inverseMass);
     Wide cost = b.px * ((one->vx - two->vx) + halfInverse * b.px) + b.py * ((one->vy - two->vy) + halfInverse * b.py) +

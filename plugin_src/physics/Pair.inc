@@ -1,5 +1,20 @@
 // Two beads, and how strongly they are coupled.
 
+typedef struct {
+    Real x, y, z;
+} Real3;
+
+DPDE_FUNCTION Real3 makeReal3(Real x, Real y, Real z) {
+    Real3 v = {x, y, z};
+    return v;
+}
+
+DPDE_FUNCTION Real3 plus(Real3 u, Real3 v) { return makeReal3(u.x + v.x, u.y + v.y, u.z + v.z); }
+DPDE_FUNCTION Real3 minus(Real3 u, Real3 v) { return makeReal3(u.x - v.x, u.y - v.y, u.z - v.z); }
+DPDE_FUNCTION Real3 times(Real a, Real3 v) { return makeReal3(a * v.x, a * v.y, a * v.z); }
+DPDE_FUNCTION Real inner(Real3 u, Real3 v) { return u.x * v.x + u.y * v.y + u.z * v.z; }
+DPDE_FUNCTION Real3 across(Real3 v, Real3 unit) { return minus(v, times(inner(v, unit), unit)); }
+
 // What is the same for every pair.
 typedef struct {
     EosLibrary library;
@@ -17,7 +32,7 @@ typedef struct {
 
 // Where two beads are, and how strongly that couples them during one step.
 typedef struct {
-    Real ex, ey, ez;            // line of centres, from the second bead to the first
+    Real3 direction;            // line of centres, from the second bead to the first
     Real parallelVariance;      // sigma^2 chi^2 dt
     Real perpendicularVariance; // the same for appendix B
     Real conductionNoise;       // sqrt(2 kB kappa dt) chi
@@ -37,43 +52,33 @@ DPDE_FUNCTION Coupling couple(const Scheme* scheme, Real dx, Real dy, Real dz, R
     Real inverseDistance = choose(apart, inverseSqrt(squared), 0.0f);
     Real closeness = 1.0f - squared * inverseDistance * parameters.x;
     Real chi = weight(closeness, scheme->weightExponent);
-
-    Coupling coupling;
-    coupling.ex = dx * inverseDistance;
-    coupling.ey = dy * inverseDistance;
-    coupling.ez = dz * inverseDistance;
-    coupling.parallelVariance = choose(apart, parameters.y * chi * chi, 0.0f);
-    coupling.perpendicularVariance = 0.0f;
+    Coupling coupling = {times(inverseDistance, makeReal3(dx, dy, dz)), choose(apart, parameters.y * chi * chi, 0.0f),
+                         0.0f, parameters.w * chi};
     if (scheme->hasPerpendicular) {
-        Real perpendicularChi = weight(closeness, scheme->perpendicularWeightExponent);
-        coupling.perpendicularVariance = choose(apart, parameters.z * perpendicularChi * perpendicularChi, 0.0f);
+        Real sideChi = weight(closeness, scheme->perpendicularWeightExponent);
+        coupling.perpendicularVariance = choose(apart, parameters.z * sideChi * sideChi, 0.0f);
     }
-    coupling.conductionNoise = parameters.w * chi;
     return coupling;
 }
 
 // Two beads as proposals see them, which may be in less than full precision.
 typedef struct {
-    Real vx, vy, vz; // of the first relative to the second
+    Real3 velocity; // of the first relative to the second
     Real inverseReducedMass;
     Eos firstEos, secondEos;
     ThermalState first, second;
 } PairState;
 
 DPDE_FUNCTION PairState meet(const Scheme* scheme, const Bead* one, const Bead* two) {
-    PairState pair;
-    pair.vx = narrow(one->vx - two->vx);
-    pair.vy = narrow(one->vy - two->vy);
-    pair.vz = narrow(one->vz - two->vz);
-    pair.inverseReducedMass = narrow(one->inverseMass + two->inverseMass);
-    pair.firstEos = one->eos;
-    pair.secondEos = two->eos;
-    pair.first = evaluate(&scheme->library, &one->eos, narrow(one->energy));
-    pair.second = evaluate(&scheme->library, &two->eos, narrow(two->energy));
+    Real3 velocity = {narrow(one->vx - two->vx), narrow(one->vy - two->vy), narrow(one->vz - two->vz)};
+    ThermalState first = evaluate(&scheme->library, &one->eos, narrow(one->energy));
+    ThermalState second = evaluate(&scheme->library, &two->eos, narrow(two->energy));
+    PairState pair = {velocity, narrow(one->inverseMass + two->inverseMass), one->eos, two->eos, first, second};
     return pair;
 }
 
 // What the first bead gets from the second.
 typedef struct {
-    Real px, py, pz, heat;
+    Real3 momentum;
+    Real heat;
 } Exchange;

@@ -1,120 +1,101 @@
 // The Metropolized pair steps of Stoltz, "Stable schemes for dissipative particle dynamics with conserved energy":
 // friction (section 3.2 and appendix B), then conduction (section 3.3). Roman numerals are the paper's.
 
-// The Ornstein-Uhlenbeck step v' = alpha v + eta G of one component, at fixed friction.
+// The Ornstein-Uhlenbeck step v' = alpha v + eta G of one component of the relative velocity, at fixed friction.
 typedef struct {
+    Flag hasNoise; // without noise a component has no density, and stays out of the move
     Real decay;    // 1 - alpha, which keeps its digits near the cutoff
     Real variance; // eta^2
 } Relaxation;
 
-// `strength` is (sigma chi)^2 dt / mu and `betaSum` is s'_1 + s'_2, so gamma chi^2 dt / mu = strength betaSum / 4.
-DPDE_FUNCTION Relaxation relax(Real strength, Real betaSum, Real inverseReducedMass) {
-    Relaxation step;
-    step.decay = -realExpm1(-0.25f * strength * betaSum);
-    step.variance = step.decay * (2.0f - step.decay) * (2.0f * inverseReducedMass * reciprocal(betaSum));
+// `noiseVariance` is (sigma chi)^2 dt. The friction is gamma = sigma^2 (s'_1 + s'_2) / 4.
+DPDE_FUNCTION Relaxation relax(Real noiseVariance, Real inverseReducedMass, ThermalState first, ThermalState second) {
+    Real strength = noiseVariance * inverseReducedMass;
+    Real betaSum = first.beta + second.beta;
+    Real decay = -realExpm1(-0.25f * strength * betaSum);
+    Real variance = decay * (2.0f - decay) * (2.0f * inverseReducedMass * reciprocal(betaSum));
+    Relaxation step = {strength > DPDE_TINY, decay, variance};
     return step;
+}
+
+// A proposed change of the relative velocity.
+typedef struct {
+    Flag attempted;
+    Real3 change;
+    Real squareGain; // v'^2 - v^2
+} Kick;
+
+// Appendix B: the part of a kick that lies across the line of centres.
+typedef struct {
+    Relaxation forth;
+    Real3 change, newVelocity;
+    Real noiseSquared;
+} SideKick;
+
+DPDE_FUNCTION SideKick addSideKick(Kick* kick, const PairState* pair, const Coupling* coupling, Real3 noise) {
+    Real3 v = across(pair->velocity, coupling->direction);
+    Real3 g = across(noise, coupling->direction);
+    SideKick side;
+    side.forth = relax(coupling->perpendicularVariance, pair->inverseReducedMass, pair->first, pair->second);
+    Real eta = choose(side.forth.hasNoise, realSqrt(side.forth.variance), 0.0f);
+    side.change = minus(times(eta, g), times(choose(side.forth.hasNoise, side.forth.decay, 0.0f), v));
+    side.newVelocity = plus(v, side.change);
+    side.noiseSquared = inner(g, g);
+
+    Real squareGain = 2.0f * inner(side.change, side.newVelocity) - inner(side.change, side.change);
+    kick->attempted = kick->attempted || side.forth.hasNoise;
+    kick->change = plus(kick->change, side.change);
+    kick->squareGain = kick->squareGain + squareGain;
+    return side;
+}
+
+// Appendix B: the ratio of both components, from that of the parallel one.
+DPDE_FUNCTION DensityRatio withSideRatio(DensityRatio parallel, Flag hasParallel, const SideKick* side, Relaxation back,
+                                         int numDimensions) {
+    Real3 wayBack = minus(times(back.decay, side->newVelocity), side->change);
+    Real precision = reciprocal(back.variance);
+    Real exponent = choose(back.hasNoise, side->noiseSquared - inner(wayBack, wayBack) * precision, 0.0f);
+    DensityRatio ratio = {choose(hasParallel, parallel.exponent, 0.0f) + exponent, numDimensions,
+                          choose(hasParallel, parallel.narrowing, 1.0f),
+                          choose(back.hasNoise, side->forth.variance * precision, 1.0f)};
+    return ratio;
 }
 
 // Sets the momentum of `exchange`, and leaves `pair` at the internal energies that follow.
 DPDE_FUNCTION Outcome frictionStep(const Scheme* scheme, PairState* pair, const Coupling* coupling,
                                    const PairNoise* noise, Exchange* exchange) {
-    Real inverseReducedMass = pair->inverseReducedMass;
-    Real betaSum = pair->first.beta + pair->second.beta;
-
     // (i) The relative velocity along the line of centres.
-    Real v = pair->vx * coupling->ex + pair->vy * coupling->ey + pair->vz * coupling->ez;
+    Real v = inner(pair->velocity, coupling->direction);
 
-    // (ii) Propose v' = v + kick. A component without noise has no density, and stays out of it.
-    Real strength = coupling->parallelVariance * inverseReducedMass;
-    Flag hasParallel = strength > DPDE_TINY;
-    Relaxation forward = relax(strength, betaSum, inverseReducedMass);
-    Real kick = choose(hasParallel, realSqrt(forward.variance) * noise->parallel - forward.decay * v, 0.0f);
-    Real kickX = kick * coupling->ex;
-    Real kickY = kick * coupling->ey;
-    Real kickZ = kick * coupling->ez;
-    Real squareGain = kick * (2.0f * v + kick); // v'^2 - v^2
-    Flag attempted = hasParallel;
+    // (ii) Propose v' = v + dv = alpha v + eta G.
+    Relaxation forth = relax(coupling->parallelVariance, pair->inverseReducedMass, pair->first, pair->second);
+    Real dv = choose(forth.hasNoise, realSqrt(forth.variance) * noise->parallel - forth.decay * v, 0.0f);
+    Kick kick = {forth.hasNoise, times(dv, coupling->direction), dv * (2.0f * v + dv)};
+    SideKick side;
+    if (scheme->hasPerpendicular)
+        side = addSideKick(&kick, pair, coupling, makeReal3(noise->x, noise->y, noise->z));
 
-    // The same across the line of centres (appendix B).
-    Real sideStrength = coupling->perpendicularVariance * inverseReducedMass;
-    Flag hasSide = sideStrength > DPDE_TINY;
-    Relaxation sideForward = forward;
-    Real sideNoiseSquared = 0.0f;
-    Real sideKickSquared = 0.0f;
-    Real sideKickDotNew = 0.0f;
-    Real sideNewSquared = 0.0f;
-    if (scheme->hasPerpendicular) {
-        sideForward = relax(sideStrength, betaSum, inverseReducedMass);
-        Real eta = choose(hasSide, realSqrt(sideForward.variance), 0.0f);
-        Real decay = choose(hasSide, sideForward.decay, 0.0f);
-        Real along = noise->x * coupling->ex + noise->y * coupling->ey + noise->z * coupling->ez;
-#define DPDE_SIDE_COMPONENT(velocity, gaussian, direction, total)                                                      \
-    {                                                                                                                  \
-        Real sideV = (velocity) - v * (direction);                                                                     \
-        Real sideG = (gaussian) - along * (direction);                                                                 \
-        Real sideKick = eta * sideG - decay * sideV;                                                                   \
-        Real sideNew = sideV + sideKick;                                                                               \
-        (total) = (total) + sideKick;                                                                                  \
-        sideNoiseSquared = sideNoiseSquared + sideG * sideG;                                                           \
-        sideKickSquared = sideKickSquared + sideKick * sideKick;                                                       \
-        sideKickDotNew = sideKickDotNew + sideKick * sideNew;                                                          \
-        sideNewSquared = sideNewSquared + sideNew * sideNew;                                                           \
-    }
-        DPDE_SIDE_COMPONENT(pair->vx, noise->x, coupling->ex, kickX)
-        DPDE_SIDE_COMPONENT(pair->vy, noise->y, coupling->ey, kickY)
-        DPDE_SIDE_COMPONENT(pair->vz, noise->z, coupling->ez, kickZ)
-#undef DPDE_SIDE_COMPONENT
-        squareGain = squareGain + (2.0f * sideKickDotNew - sideKickSquared);
-        attempted = attempted || hasSide;
-    }
+    // (iii) Each bead pays half of the kinetic energy gained, if it can.
+    Real reducedMass = choose(kick.attempted, reciprocal(pair->inverseReducedMass), 0.0f);
+    Real share = -0.25f * reducedMass * kick.squareGain;
+    Proposal proposal = propose(scheme, pair, kick.attempted, kick.change, share, share);
 
-    // (iii) Each bead pays half of the kinetic energy gained.
-    Real reducedMass = choose(attempted, reciprocal(inverseReducedMass), 0.0f);
-    Real change = -0.25f * reducedMass * squareGain;
-    Proposal proposal = propose(scheme, pair, attempted, change, change);
-
-    // (iv) The ratio of the Gaussian densities of the way back, with the friction of the proposed state, and the way
-    // forth: exp(exponent/2) sqrt(widths).
-    Real newBetaSum = proposal.first.beta + proposal.second.beta;
-    Relaxation reverse = relax(strength, newBetaSum, inverseReducedMass);
-    Real wayBack = reverse.decay * (v + kick) - kick; // v - alpha' v'
-    Real precision = reciprocal(reverse.variance);
+    // (iv) The density of the way back, at the friction of the proposed state, over that of the way forth.
+    Relaxation back = relax(coupling->parallelVariance, pair->inverseReducedMass, proposal.first, proposal.second);
+    Real wayBack = back.decay * (v + dv) - dv; // v - alpha' v'
+    Real precision = reciprocal(back.variance);
     Real exponent = noise->parallel * noise->parallel - wayBack * wayBack * precision;
-    Real widths = forward.variance * precision;
-    Real sideWidths = 1.0f;
-    Real numSides = scheme->numDimensions == 3 ? 2.0f : 1.0f;
+    DensityRatio ratio = {exponent, 1, forth.variance * precision, 1.0f};
     if (scheme->hasPerpendicular) {
-        Relaxation sideReverse = relax(sideStrength, newBetaSum, inverseReducedMass);
-        Real sideWayBackSquared =
-            sideKickSquared + sideReverse.decay * (sideReverse.decay * sideNewSquared - 2.0f * sideKickDotNew);
-        Real sidePrecision = reciprocal(sideReverse.variance);
-        exponent = choose(hasParallel, exponent, 0.0f) +
-                   choose(hasSide, sideNoiseSquared - sideWayBackSquared * sidePrecision, 0.0f);
-        widths = choose(hasParallel, widths, 1.0f);
-        sideWidths = choose(hasSide, sideForward.variance * sidePrecision, 1.0f);
+        back = relax(coupling->perpendicularVariance, pair->inverseReducedMass, proposal.first, proposal.second);
+        ratio = withSideRatio(ratio, forth.hasNoise, &side, back, scheme->numDimensions);
     }
 
     // (v) Accept or reject.
-    Real twiceLowerRatio = exponent + lowerLog(widths);
-    if (scheme->hasPerpendicular)
-        twiceLowerRatio = twiceLowerRatio + numSides * lowerLog(sideWidths);
-    Outcome outcome = screen(&proposal, 0.5f * twiceLowerRatio, noise->frictionUniform);
-    if (!scheme->screenOnly && anyOf(outcome.rejected)) {
-        Real twiceRatio = exponent + realLog(widths);
-        if (scheme->hasPerpendicular)
-            twiceRatio = twiceRatio + numSides * realLog(sideWidths);
-        outcome = decide(*scheme, *pair, proposal, 0.5f * twiceRatio, noise->frictionUniform);
-        proposal.first = chooseThermal(outcome.rejected, pair->first, proposal.first);
-        proposal.second = chooseThermal(outcome.rejected, pair->second, proposal.second);
-        kickX = choose(outcome.rejected, 0.0f, kickX);
-        kickY = choose(outcome.rejected, 0.0f, kickY);
-        kickZ = choose(outcome.rejected, 0.0f, kickZ);
-    }
+    Outcome outcome = acceptOrReject(scheme, pair, &proposal, &ratio, noise->frictionUniform);
 
     // (vi) Move.
-    exchange->px = reducedMass * kickX;
-    exchange->py = reducedMass * kickY;
-    exchange->pz = reducedMass * kickZ;
+    exchange->momentum = times(reducedMass, proposal.kick);
     pair->first = proposal.first;
     pair->second = proposal.second;
     return outcome;
@@ -127,18 +108,14 @@ DPDE_FUNCTION Outcome conductionStep(const Scheme* scheme, const PairState* pair
     Real amplitude = coupling->conductionNoise;
     Real drift = 0.5f * amplitude * (pair->first.beta - pair->second.beta);
     Real heat = amplitude * (drift + noise->conduction);
-    Proposal proposal = propose(scheme, pair, amplitude > 0.0f, heat, -heat);
+    Proposal proposal = propose(scheme, pair, amplitude > 0.0f, makeReal3(0.0f, 0.0f, 0.0f), heat, -heat);
 
     // `wayBack` is minus the noise that would undo the transfer.
     Real wayBack = noise->conduction + drift + 0.5f * amplitude * (proposal.first.beta - proposal.second.beta);
-    Real logRatio = 0.5f * (noise->conduction - wayBack) * (noise->conduction + wayBack);
+    DensityRatio ratio = {(noise->conduction - wayBack) * (noise->conduction + wayBack), 0, 1.0f, 1.0f};
 
-    Outcome outcome = screen(&proposal, logRatio, noise->conductionUniform);
-    if (!scheme->screenOnly && anyOf(outcome.rejected)) {
-        outcome = decide(*scheme, *pair, proposal, logRatio, noise->conductionUniform);
-        heat = choose(outcome.rejected, 0.0f, heat);
-    }
-    exchange->heat = heat;
+    Outcome outcome = acceptOrReject(scheme, pair, &proposal, &ratio, noise->conductionUniform);
+    exchange->heat = proposal.firstChange;
     return outcome;
 }
 

@@ -22,7 +22,8 @@ struct Staged {
     Index firstId, secondId;
     Coupling coupling;
     PairNoise noise;
-    Real vx, vy, vz, inverseReducedMass;
+    Real3 velocity;
+    Real inverseReducedMass;
     Exchange exchange;
     PairOutcome outcome;
     struct End {
@@ -109,7 +110,7 @@ DPDE_STAGE loadStates(const SweepJob& job, Staged& staged) {
         return state;
     };
     Wide4 one = load(Batch::First), two = load(Batch::Second);
-    staged.vx = narrow(one.x - two.x), staged.vy = narrow(one.y - two.y), staged.vz = narrow(one.z - two.z);
+    staged.velocity = {narrow(one.x - two.x), narrow(one.y - two.y), narrow(one.z - two.z)};
 }
 
 DPDE_INLINE void reduceMasses(Staged& staged) {
@@ -119,14 +120,9 @@ DPDE_INLINE void reduceMasses(Staged& staged) {
 template <Features Kind, bool ScreenOnly> DPDE_STAGE proposeMoves(const SweepJob& job, Staged& staged) {
     Scheme scheme = schemeOf<Kind>(job.scheme, ScreenOnly);
     const Staged::End &one = staged.ends[0], &two = staged.ends[1];
-    PairState pair = {staged.vx,
-                      staged.vy,
-                      staged.vz,
-                      staged.inverseReducedMass,
-                      one.eos,
-                      two.eos,
-                      evaluate(&scheme.library, &one.eos, one.energy),
-                      evaluate(&scheme.library, &two.eos, two.energy)};
+    ThermalState first = evaluate(&scheme.library, &one.eos, one.energy);
+    ThermalState second = evaluate(&scheme.library, &two.eos, two.energy);
+    PairState pair = {staged.velocity, staged.inverseReducedMass, one.eos, two.eos, first, second};
     staged.outcome.friction = frictionStep(&scheme, &pair, &staged.coupling, &staged.noise, &staged.exchange);
     staged.outcome.conduction = conductionStep(&scheme, &pair, &staged.coupling, &staged.noise, &staged.exchange);
 }
