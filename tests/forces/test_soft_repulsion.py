@@ -219,13 +219,13 @@ def test_updates_take_effect_or_say_to_reinitialize(eachPlatform, name):
     before = evaluate(context)
     UPDATES[name](force)
     assertMatches(evaluate(context), before, eachPlatform)
-    try:
-        force.updateParametersInContext(context)
-    except OpenMMException as error:
-        assert name == "periodic" or (eachPlatform.isDevice and name in ("longerCutoff", "newTypePair"))
-        assert "reinitialize" in str(error).lower()
+    if name == "periodic":
+        with pytest.raises(OpenMMException, match="reinitialize"):
+            force.updateParametersInContext(context)
         assertMatches(evaluate(context), before, eachPlatform)
         context.reinitialize(preserveState=True)
+    else:
+        force.updateParametersInContext(context)
     expected = expectedFrom(force, positions)
     assert abs(expected[0] - before[0]) > 1
     assertMatches(evaluate(context), expected, eachPlatform)

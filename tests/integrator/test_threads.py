@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 from systems import blended, fluid, getPositions, snapshot
 
 N = 6000
@@ -46,7 +46,7 @@ def run(platform, threads, feature="plain", repulsion=None):
 @pytest.mark.parametrize("repulsion", [None, 25])
 @pytest.mark.parametrize("feature", FEATURES)
 def test_three_threads_give_the_result_of_one(fastest, feature, repulsion):
-    assert_allclose(run(fastest, 3, feature, repulsion), run(fastest, 1, feature, repulsion), atol=1e-4)
+    assert_array_equal(run(fastest, 3, feature, repulsion), run(fastest, 1, feature, repulsion))
 
 
 def test_threaded_contexts_are_made_and_run_side_by_side(fastest):

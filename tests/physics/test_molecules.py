@@ -90,6 +90,19 @@ def checkConstraints(box):
     np.testing.assert_allclose(getPositions(box.context), positions, atol=1e-6)
 
 
+def checkOrder(box):
+    """Without pair steps, halving the step divides the error of a trajectory by 4. A first-order slip would give 2."""
+    box.integrator.setSigma(0)
+    ends = []
+    for stepSize in (0.002, 0.001, 0.0005):
+        box.restart(stepSize)
+        box.integrator.step(round(0.012 / stepSize))
+        ends.append([getPositions(box.context), getVelocities(box.context)])
+    box.integrator.setSigma(molecules.SIGMA)
+    coarse, fine = np.linalg.norm(np.diff(ends, axis=0)[:, :, box.masses > 0], axis=(2, 3))
+    assert coarse / fine == pytest.approx([4, 4], rel=0.1)
+
+
 def energyError(box, stepSize):
     """The root mean square change of the total energy over intervals of 12 fs."""
     box.restart(stepSize)
@@ -106,10 +119,10 @@ def test_steps_of_constrained_molecules(eachPlatform, name):
     checkFreedom(box)
     checkSweep(box, eachPlatform)
     checkHeating(box)
+    checkOrder(box)
     coarse = energyError(box, 0.004 if name == "peptide" else 0.006)
     checkConstraints(box)
-    # Second order would give 16, or 36 for water. The cutoff and the mesh add an error that no step removes, and each
-    # of the two estimates scatters by a fifth. studies/constrained_drift.py resolves the drift itself.
+    # The cutoff and the mesh add an error that no step removes. studies/constrained_drift.py resolves the drift.
     assert energyError(box, 0.001) < coarse / 4
 
 

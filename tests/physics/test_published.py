@@ -1,9 +1,6 @@
 """The paper's fluids and the standard fluid, against an independent scalar implementation of the paper and LAMMPS."""
 
-import functools
-
 import numpy as np
-import openmm
 import pytest
 from estimates import assertMean
 from replay import countsOf
@@ -12,19 +9,21 @@ from systems import KB, bare, getPositions, getVelocities, paperFluid, standardF
 from openmm_dpde import ReservoirEOS
 
 # Step -> sweeps in a block, and per attempt: friction rejected, negative; conduction rejected, negative.
+# At the shortest step, negative energies are too rare to count here: studies/rejections.py does it.
 REJECTIONS = {
-    1: (2, [5.7e-3, 3.0e-4, 1.1e-2, 2.2e-3]),
-    0.1: (4, [5.1e-4, 3.8e-5, 5.9e-4, 8.6e-5]),
-    0.01: (80, [2.7e-5, 3.1e-6, 3.4e-5, 6.3e-6]),
-    0.001: (250, [1.8e-6, 3e-7, 2.8e-6, 7e-7]),
+    1: (12, [5.7e-3, 3.0e-4, 1.1e-2, 2.2e-3]),
+    0.1: (50, [5.1e-4, 3.8e-5, 5.9e-4, 8.6e-5]),
+    0.01: (150, [2.7e-5, 3.1e-6, 3.4e-5, 6.3e-6]),
+    0.001: (200, [1.8e-6, None, 2.8e-6, None]),
 }
 
 
-def checkRejections(platform, stepSize):
+@pytest.mark.parametrize("stepSize", REJECTIONS)
+def test_rejections(fastest, stepSize):
     sweeps, expected = REJECTIONS[stepSize]
-    context = paperFluid(stepSize=stepSize).start(platform)
+    context = paperFluid(stepSize=stepSize).start(fastest)
     integrator, blocks = context.getIntegrator(), []
-    for block in range(24):  # rejections come in bursts at a cold particle, so only fresh draws are independent
+    for block in range(40):  # rejections come in bursts at a cold particle, so only fresh draws are independent
         thermalize(context, seed=1 + block)
         integrator.resetStatistics()
         integrator.step(sweeps)
@@ -33,49 +32,28 @@ def checkRejections(platform, stepSize):
     pairs = 1599 * np.pi * 9 / 2
     assert attempted.mean() / sweeps == pytest.approx(pairs, abs=5 * pairs**0.5)
     for rates, rate in zip((np.array(blocks)[:, :, 1:] / attempted).reshape(-1, 4).T, expected, strict=True):
-        if rate * attempted[:, 0].sum() > 200:  # fewer events cannot tell a rate from zero
-            assertMean(rates, rate, bias=0.1, resolution=1)  # the table itself is good to 10%
+        if rate is not None:
+            # The table is good to 10%. Five standard errors come on top, which the bursts make twice Poisson's.
+            assertMean(rates, rate, bias=0.1, resolution=0.15 + 10 / (rate * attempted[:, 0].sum()) ** 0.5)
 
 
-@pytest.mark.parametrize("stepSize", [1, 0.1])
-def test_rejections_at_long_steps(eachPlatform, stepSize):
-    checkRejections(eachPlatform, stepSize)
-
-
-@pytest.mark.parametrize("stepSize", [0.01, 0.001])
-def test_rejections_at_short_steps(fastest, stepSize):
-    checkRejections(fastest, stepSize)
-
-
-@functools.cache
-def softPositions(numParticles):
-    """The paper's soft fluid at T = 1. A light bath with long steps gets there quickly."""
-    setup = paperFluid(numParticles, soft=True, eos=ReservoirEOS(1 / KB), sigma=1, kappa=0, stepSize=0.1)
-    context = openmm.Context(setup.system, setup.integrator, openmm.Platform.getPlatformByName("CPU"), {"Threads": "1"})
-    context.setPositions(setup.positions)
-    thermalize(context)
-    setup.integrator.step(150)
-    return getPositions(context)
-
-
-def softFluid(numParticles, **options):
-    setup = paperFluid(numParticles, soft=True, **options)
-    setup.positions = softPositions(numParticles)
-    return setup
-
-
-def test_relaxation_from_hot_internal_energies(eachPlatform):
-    numParticles = 10_000 if eachPlatform.name == "CPU" else 1600
-    context = softFluid(numParticles).start(eachPlatform, 1, 5, seed=2)
-    integrator, done = context.getIntegrator(), 0
-    # The curve is a mean of four runs of 10,000 particles, and one such run scatters by up to 0.045.
-    tolerance = 4.5 * 0.045 * (10_000 / numParticles + 1 / 4) ** 0.5
+def test_relaxation_from_hot_internal_energies(fastest):
     curve = {10: (1.32, 4.94), 20: (1.60, 4.86), 50: (2.29, 4.69), 100: (3.05, 4.53), 200: (3.79, 4.40)}
-    for step, expected in curve.items():
-        integrator.step(step - done)
-        done = step
-        temperatures = integrator.computeSystemTemperature(), integrator.computeInternalTemperature("harmonic")
-        assert [KB * bare(t) for t in temperatures] == pytest.approx(expected, abs=tolerance)
+    setup = paperFluid(10_000, soft=True, eos=ReservoirEOS(1 / KB), sigma=1, kappa=0, stepSize=0.1)
+    bath, runs = setup.start(fastest), []
+    setup.integrator.step(150)  # a light bath with long steps brings the positions to T = 1 quickly
+    for seed in range(2, 8):
+        bath.getIntegrator().step(10)
+        setup = paperFluid(10_000, soft=True, seed=seed)
+        setup.positions = getPositions(bath)
+        context, integrator = setup.start(fastest, 1, 5, seed=seed), setup.integrator
+        for step in curve:
+            integrator.step(step - context.getStepCount())
+            temperatures = integrator.computeSystemTemperature(), integrator.computeInternalTemperature("harmonic")
+            runs.append([KB * bare(t) for t in temperatures])
+    # The curve is a mean of four such runs, and one scatters by up to 0.045.
+    tolerance = 4.5 * 0.045 * (1 / 6 + 1 / 4) ** 0.5
+    np.testing.assert_allclose(np.reshape(runs, (6, -1, 2)).mean(axis=0), list(curve.values()), rtol=0, atol=tolerance)
 
 
 def checkStandardFluid(platform, reservoirs):

@@ -87,6 +87,17 @@ def test_friction(eachPlatform, name):
         assertMean(rates, heating * (1 - ratio), bias=STEP_BIAS + relaxation, resolution=0.12)
 
 
+def test_each_bead_pays_half_whatever_its_mass_and_heat_capacity(eachPlatform):
+    case = clusters(2, eos=BIG, masses=[1, 5, 0, 2], types=[0, 1], typeEOS={1: blended()}, kappa=0, stepSize=0.05)
+    context = case.start(eachPlatform)
+    context.setVelocities(np.zeros((MANY, 3)))
+    before = getEnergies(context)
+    context.getIntegrator().step(1)
+    gained = (case.masses * (getVelocities(context) ** 2).sum(axis=1) / 2).reshape(-1, 2).sum(axis=1)
+    assert gained.mean() > 0.01
+    np.testing.assert_allclose(before - getEnergies(context), np.repeat(gained / 2, 2), atol=1e-10)
+
+
 CONDUCTION = {
     "classical fluid": scatter(12, count=MANY, eos=BIG),
     "einstein, 2D": clusters(2, dimensions=2, eos=einstein(100, 1)),
