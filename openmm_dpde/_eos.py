@@ -246,12 +246,14 @@ class TabulatedEOS(EOS):
     ) -> "TabulatedEOS":
         """A table from a CSV or whitespace file, or from one of LAMMPS's eos/table or eos/table/rx files.
 
+        An eos/table/rx file holds enthalpies h. As in LAMMPS, a particle of one molecule gets u = h - 2.5 kB T.
+
         A broken or ambiguous file raises a ValueError that names the line.
 
         Parameters
         ----------
         path
-            The file, plain or gzipped, of at most 32 MiB of text.
+            The file, plain or compressed, of at most 32 MiB of text.
         energyUnit
             The unit of the file's energies, per particle or per mole. A Quantity gives any other scale.
         temperatureUnit

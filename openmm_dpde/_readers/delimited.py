@@ -6,19 +6,24 @@ import csv
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from itertools import zip_longest
 
+from .header_units import COLUMN_NAMES, GivenUnit, checkColumn, checkRemarks, isUnit
+from .summary_rows import withoutLabelledSummaries
 from .text import TextFile, parseNumber, quote
+from .unit_names import StatedUnit
 
 _WHITESPACE = " "
 _SEPARATORS = (";", "\t", ",", "|", _WHITESPACE)
-_COMMENT_LINE = re.compile(r'\s*"?(#(?!N/A|DIV/0|VALUE!|REF!|NUM!|NAME\?)|[!%@]|//)+')
-_TRAILING_COMMENT = re.compile(r"\s[#!].*|(?<=\d)#.*")
+_HASH = r"#(?!N/A|DIV/0|VALUE!|REF!|NUM!|NAME\?)"  # not a spreadsheet's error
+_COMMENT_LINE = re.compile(rf'\s*"?({_HASH}|[!%@]|//|&\s*$)+')
+_TRAILING_COMMENT = re.compile(rf"\s({_HASH}|!).*|(?<=\d)#.*")
 _STARTS_AS_NUMBER = re.compile(r"[+-]?[.,]?\d|[+-]?(nan|inf)$", re.IGNORECASE)
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 # Thousands separators are certain only beside a different decimal mark.
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _SPLIT_WRONGLY = re.compile(r"\d[;\t][+-]?\d")
-_IN_BRACKETS = re.compile(r"\(.*\)|\[.*\]")
+_PROSE = re.compile(r"\s(vs\.?|versus|against|of|for|and|the|from|by|with)\s", re.IGNORECASE)
 # A unit in brackets, or after a slash, belongs to the name before it.
 _NAME = re.compile(r'"[^"]*"|\S+(?:\s+(?:\([^)]*\)|\[[^]]*\]|/\s+\S+))?')
 
@@ -50,9 +55,44 @@ class DelimitedTable:
         count = len(self.rows)
         return [values[start : start + count] for start in range(0, len(values), count)]
 
+    def name(self, column: int) -> str:
+        """Return the name of a column, or nothing."""
+        return self.names[column] if column < len(self.names) else ""
+
+    def checkUnits(self, columns: dict[int, GivenUnit]) -> dict[int, list[StatedUnit]]:
+        """Refuse other units than the given ones, in the header or else in comments. Return those of the header."""
+        first, firstUnit = next(iter(columns.items()))
+        # A title or a comment may have as many words as there are columns.
+        isHeader = COLUMN_NAMES[firstUnit.quantity].match(self.name(first)) is not None or (
+            self.separator != _WHITESPACE and not _COMMENT_LINE.match(self.file.lines[self.headerLine or 0])
+        )
+        taken = {index for index, _ in self.rows}
+        remarks = [index for index, line in enumerate(self.file.lines) if index not in taken and line.strip()]
+        stated = {}
+        for column, given in columns.items():
+            units = checkColumn(self.file, self.headerLine, self.name(column), given, strict=isHeader)
+            if not units:
+                checkRemarks(self.file, [i for i in remarks if i != self.headerLine or not isHeader], given)
+            stated[column] = units
+        return stated
+
+    def _checkPoints(self, cells: list[tuple[int, str, str]]) -> None:
+        """Between semicolons, where the comma is the usual decimal mark, 1.250 may be 1250."""
+        points = [(index, cell) for index, cell, _ in cells if "." in cell]
+        if self.separator == ";" and points and all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in points):
+            index, cell = points[0]
+            cause = (
+                f"the point in {quote(cell)} may mark decimals or thousands. "
+                "Save the table with commas between the columns and no thousands separators."
+            )
+            if len(points) < len(cells):
+                raise self.file.error(index, cause)
+            self.file.warn(index, cause)
+
     def _usesDecimalComma(self, cells: list[tuple[int, str, str]]) -> bool:
         commas = [(index, cell) for index, cell, _ in cells if "," in cell]
         if not commas:
+            self._checkPoints(cells)
             return False
         index, cell = commas[0]
         cure = "Save the table with decimal points and no thousands separators."
@@ -67,19 +107,26 @@ class DelimitedTable:
         return True
 
 
-def readDelimitedTable(file: TextFile) -> DelimitedTable:
-    """Find the separator, the header and the rows, passing over titles and comments."""
+def readDelimitedTable(file: TextFile, contents: str, *, emptyStart: bool = False) -> DelimitedTable:
+    """Find the separator, the header and the rows, passing over titles and comments.
+
+    `contents` says what a row holds, for messages. With `emptyStart`, first rows with a single value are left out.
+    """
     lines = [
         (index, _TRAILING_COMMENT.sub("", line))
         for index, line in enumerate(file.lines)
         if line.strip(' \t,;"|') and not _COMMENT_LINE.match(line)
     ]
-    separator = _findSeparator(file, lines)
+    separator = _findSeparator(file, lines, contents)
     rows = [(index, _split(file, index, line, separator)) for index, line in lines]
     first = _findFirstRow(rows, separator)
-    rows = rows[first:]
+    rows, firstLine = withoutLabelledSummaries(file, rows[first:]), rows[first][0]
+    if emptyStart:
+        rows = rows[next((i for i, (_, row) in enumerate(rows) if len(row) > 1), 0) :]
     width = Counter(len(row) for _, row in rows).most_common(1)[0][0]
-    headerLine, names = _findHeader(file, rows[0][0], separator, width)
+    headerLine, names = _findHeader(file, firstLine, separator, width)
+    if separator == "," and not names:
+        _checkSplitNumbers(file, firstLine, rows, width)
     for index, row in rows:
         # Only a named column may be left empty; elsewhere the cells could have shifted.
         ragged = len(row) != width and (separator == _WHITESPACE or len(row) > len(names))
@@ -90,6 +137,18 @@ def readDelimitedTable(file: TextFile) -> DelimitedTable:
                 f"{quote(file.lines[index].strip())}. Start a comment with '#'.",
             )
     return DelimitedTable(file, separator, headerLine, names, rows)
+
+
+def _checkSplitNumbers(file: TextFile, firstLine: int, rows: list[tuple[int, list[str]]], width: int) -> None:
+    """Refuse 100,1,5 under the header T,U, where a decimal comma has split a number."""
+    names = file.lines[firstLine - 1].lstrip("# ").split(",") if firstLine else []
+    isHeader = 1 < len(names) < width and any(pattern.match(names[0].strip('"')) for pattern in COLUMN_NAMES.values())
+    if isHeader and all(cell.lstrip("+-").isdigit() for _, row in rows for cell in row):
+        raise file.error(
+            rows[0][0],
+            f"the rows have {width} values under {len(names)} names, so a comma may be part of a number. "
+            "Name each column, and use decimal points and no thousands separators.",
+        )
 
 
 def _ungroup(cell: str) -> str:
@@ -129,7 +188,7 @@ def _hasNumber(cells: list[str]) -> bool:
     return any(map(_STARTS_AS_NUMBER.match, cells))
 
 
-def _findSeparator(file: TextFile, lines: list[tuple[int, str]]) -> str:
+def _findSeparator(file: TextFile, lines: list[tuple[int, str]], contents: str) -> str:
     """Pick the separator that gives the most rows of numbers of one width."""
     sample = lines[:: len(lines) // 200 + 1]
 
@@ -146,8 +205,7 @@ def _findSeparator(file: TextFile, lines: list[tuple[int, str]]) -> str:
     if score(separator) == 0:
         raise file.error(
             lines[-1][0] if lines else None,
-            "found no row with a temperature and an energy. Separate plain numbers "
-            "with commas, semicolons, tabs or spaces.",
+            f"found no row with {contents}. Separate plain numbers with commas, semicolons, tabs or spaces.",
         )
     return separator
 
@@ -175,26 +233,48 @@ def _findFirstRow(rows: list[tuple[int, list[str]]], separator: str) -> int:
 
 def _findHeader(file: TextFile, firstRow: int, separator: str, width: int) -> tuple[int | None, list[str]]:
     """Find the nearest line above the rows that names each column, comment or not."""
-    plain: list[tuple[int, list[str]]] = []
-    commented: list[tuple[int, list[str]]] = []
+    candidates: list[tuple[bool, int, list[str]]] = []
     for index in reversed(range(firstRow)):
         line = file.lines[index]
         mark = _COMMENT_LINE.match(line)
         line = _TRAILING_COMMENT.sub("", line[mark.end() :].lstrip() if mark else line)
         if separator == _WHITESPACE:
-            names = [name.strip('"') for name in _NAME.findall(" ".join(line.split()))]
-            names = names if len(names) == width else line.split()
-            fits = len(names) == width
+            names = _splitNames(line, width)
         else:
             names = _split(file, index, line, separator)
-            fits = len(names) >= width
-        if fits and not _isRow(names):
-            (commented if mark else plain).append((index, names))
-    candidates = plain or commented
+            if separator in line and _isUnitRow(names):
+                names += [""] * (width - len(names))
+        if len(names) >= width and not _isRow(names) and not (mark and "@" in mark[0]):
+            candidates.append((mark is not None, index, names))
     if not candidates:
         return None, []
-    index, names = candidates[0]
-    if len(candidates) > 1 and any(map(_IN_BRACKETS.fullmatch, names)):
-        # The units stand in a row of their own, below the names.
-        names = [f"{a} {b}".strip() for a, b in zip(candidates[1][1], names, strict=False)]
+    (_, index, names), *above = candidates
+    if above and _isUnitRow(names):
+        return index, [_withUnit(name, unit) for name, unit in zip_longest(above[0][2], names, fillvalue="")]
+    _, index, names = min(candidates, key=lambda candidate: candidate[0])
     return index, names
+
+
+def _splitNames(line: str, width: int) -> list[str]:
+    """Split a header between spaces into `width` names, which may hold spaces themselves."""
+    ways = (
+        _NAME.findall(" ".join(line.split())),
+        re.split(r"\s{2,}|\t|[,;]\s", line.strip()),
+        re.split(r"(?<=[)\]])\s+(?![(\[])", line.strip()),
+        line.split(),
+    )
+    for names in ways:
+        if len(names) == width and not (all(" " not in name for name in names) and _PROSE.search(line)):
+            return [name.strip('",;') for name in names]
+    return []
+
+
+def _isUnitRow(cells: list[str]) -> bool:
+    """Tell whether these are units, in a row of their own below the names."""
+    units = [cell for cell in cells if isUnit(cell)]
+    isNames = any(pattern.match(cell) for cell in cells for pattern in COLUMN_NAMES.values() if cell not in units)
+    return bool(units) and not isNames
+
+
+def _withUnit(name: str, unit: str) -> str:
+    return f"{name} {unit if not unit or unit[0] in '([' else f'({unit})'}".strip()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 import re
 from collections.abc import Sequence
@@ -13,22 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 from openmm import unit
 
-from .._errors import InvalidTypeError, InvalidValueError
+from .._errors import InvalidValueError
+from .._units import BOLTZMANN
+from .compression import MEBIBYTE
 from .delimited import DelimitedTable, readDelimitedTable
-from .lammps_table import isLammpsTable, readLammpsTable
-from .text import MEBIBYTE, TextFile, quote, readText
+from .header_units import COLUMN_NAMES, GivenUnit, withoutUnit
+from .lammps_table import findSection, isLammpsTable, readEnergyColumn
+from .summary_rows import checkForSums
+from .text import TextFile, quote, readText
 
 MAX_BYTES = 32 * MEBIBYTE
 
-_TEMPERATURE_NAME = re.compile(r"(t|temp|theta|θ)(?![a-z])|.*temperature", re.IGNORECASE)
-_ENERGY_NAME = re.compile(r"(u|e|eps|epsilon|ε)(?![a-z])|.*energ", re.IGNORECASE)
 _CAPACITY_NAME = re.compile(r"c_?[vp](?![a-z])|.*(capacity|specific heat)", re.IGNORECASE)
-_UNIT_IN_NAME = re.compile(r"\s*(?:[(\[]|_|/|\sin\s)\s*([^\s()\[\]_]+)\s*[)\]]?$")
-_NOT_ABSOLUTE = {"c", "°c", "degc", "celsius", "f", "°f", "degf", "fahrenheit"}
-# The units that a header may name, in K and in kJ/mol.
-_TEMPERATURE_UNITS = {"k": 1.0, "kelvin": 1.0}
-_ENERGY_UNITS = {"kj/mol": 1.0, "j/mol": 1e-3, "kcal/mol": 4.184, "cal/mol": 4.184e-3}
-_ENERGY_UNITS |= {"ev": 96.48533, "mev": 0.09648533, "hartree": 2625.4996}
+# fix eos/table/rx tabulates enthalpies, and takes (n + 3/2) kB T from them for a particle of n molecules.
+_ENTHALPY_EXCESS = 2.5 * BOLTZMANN
 
 
 def readEnergyTable(
@@ -44,15 +41,15 @@ def readEnergyTable(
 
     `TabulatedEOS.fromFile` documents the arguments.
     """
-    scales = (
-        _scale("temperatureUnit", temperatureUnit, unit.kelvin, "unit.kelvin"),
-        _scale("energyUnit", energyUnit, unit.kilojoule_per_mole, "unit.ev"),
-    )
+    units = GivenUnit.fromArgument("temperature", temperatureUnit), GivenUnit.fromArgument("energy", energyUnit)
     file = readText(path, MAX_BYTES)
     if isLammpsTable(file):
         if columns is not None:
             raise file.error(None, "this is a LAMMPS table. Pass species=, not columns=.")
-        rows = readLammpsTable(file, keyword, species)
+        section = findSection(file, keyword, units)
+        rows = readEnergyColumn(file, section, species)
+        if section.parameters:
+            rows = _withoutEnthalpyExcess(file, rows, _ENTHALPY_EXCESS * units[0].size / units[1].size)
     elif keyword is not None or species is not None:
         raise file.error(
             None,
@@ -60,33 +57,43 @@ def readEnergyTable(
             "'N count' line. Choose from a plain table with columns=.",
         )
     else:
-        table = readDelimitedTable(file)
-        chosen = _guessColumns(table) if columns is None else _findColumns(table, columns)
-        _checkHeaderUnits(table, chosen, scales)
-        values = table.numbers({"temperature": chosen[0], "energy": chosen[1]})
-        rows = list(zip([index for index, _ in table.rows], *values, strict=True))
+        rows = _readPlainTable(file, columns, units)
     _, temperatures, energies = np.array(_ascending(file, rows)).T
-    return temperatures * scales[0], energies * scales[1]
+    return temperatures * units[0].size, energies * units[1].size
 
 
-def _scale(argument: str, given: object, target: unit.Unit, example: str) -> float:
-    """Return the size of a stated unit, which may be per particle or per mole."""
-    size = 1.0 * given if unit.is_unit(given) else given  # type: ignore[operator]
-    if isinstance(size, unit.Quantity):
-        for candidate in (size, size * unit.AVOGADRO_CONSTANT_NA):
-            if unit.is_quantity(candidate) and candidate.unit.is_compatible(target):
-                scale = float(candidate.value_in_unit(target))
-                if not 0 < scale < math.inf:
-                    raise InvalidValueError(f"{argument} must be positive and finite, not {given}.")
-                return scale
-    raise InvalidTypeError(f"{argument} must be a unit such as {example}, not {given!r}.")
+def _readPlainTable(
+    file: TextFile, columns: Sequence[int | str] | None, units: tuple[GivenUnit, GivenUnit]
+) -> list[tuple[int, float, float]]:
+    table = readDelimitedTable(file, "a temperature and an energy")
+    chosen = _guessColumns(table) if columns is None else _findColumns(table, columns)
+    if any(stated.kind == "thermal" for stated in table.checkUnits(dict(zip(chosen, units, strict=True)))[chosen[1]]):
+        name = quote(table.name(chosen[1]))
+        raise file.error(table.headerLine, f"column {name} is divided by kB T. Save the energy itself.")
+    indices, values = [index for index, _ in table.rows], table.numbers({"temperature": chosen[0], "energy": chosen[1]})
+    checkForSums(file, indices, *values)
+    return list(zip(indices, *values, strict=True))
+
+
+def _withoutEnthalpyExcess(
+    file: TextFile, rows: list[tuple[int, float, float]], excess: float
+) -> list[tuple[int, float, float]]:
+    rows = [(index, kelvin, enthalpy - excess * kelvin) for index, kelvin, enthalpy in _ascending(file, rows)]
+    for (_, _, lastEnergy), (index, _, energy) in pairwise(rows):
+        if energy <= lastEnergy:
+            raise file.error(
+                index,
+                "a table with species holds enthalpies, which must rise by more than 2.5 kB for each kelvin. Check "
+                "energyUnit. If the column is the internal energy, remove the species from the 'N count' line.",
+            )
+    return rows
 
 
 def _guessColumns(table: DelimitedTable) -> tuple[int, int]:
     filled = sorted({i for _, row in table.rows for i, cell in enumerate(row) if cell})
     names = {i: table.names[i] for i in filled if i < len(table.names)}
-    temperatures = [i for i, name in names.items() if _TEMPERATURE_NAME.match(name)]
-    energies = [i for i, name in names.items() if _ENERGY_NAME.match(name)]
+    temperatures = [i for i, name in names.items() if COLUMN_NAMES["temperature"].match(name)]
+    energies = [i for i, name in names.items() if COLUMN_NAMES["energy"].match(name)]
     if len(temperatures) == len(energies) == 1 and temperatures != energies:
         return temperatures[0], energies[0]
     if len(filled) != 2:
@@ -120,7 +127,7 @@ def _findColumn(table: DelimitedTable, column: int | str) -> int:
         wanted = column.strip().casefold()
         names = [name.casefold() for name in table.names]
         matches = [i for i, name in enumerate(names) if name == wanted]
-        matches = matches or [i for i, name in enumerate(names) if _UNIT_IN_NAME.sub("", name) == wanted]
+        matches = matches or [i for i, name in enumerate(names) if withoutUnit(name) == wanted]
         if len(matches) != 1:
             raise table.file.error(
                 table.headerLine,
@@ -132,23 +139,6 @@ def _findColumn(table: DelimitedTable, column: int | str) -> int:
     if not isinstance(column, Integral) or not 0 <= column < width:
         raise table.file.error(table.rows[0][0], f"there is no column {column!r}. Give one from 0 to {width - 1}.")
     return int(column)
-
-
-def _checkHeaderUnits(table: DelimitedTable, columns: tuple[int, int], scales: tuple[float, float]) -> None:
-    """Refuse a header that names another unit than the caller did."""
-    kinds = (("temperatureUnit", _TEMPERATURE_UNITS), ("energyUnit", _ENERGY_UNITS))
-    for column, scale, (argument, known) in zip(columns, scales, kinds, strict=True):
-        name = table.names[column] if column < len(table.names) else ""
-        match = _UNIT_IN_NAME.search(name)
-        stated = match[1].casefold().replace("/mole", "/mol") if match else ""
-        if known is _TEMPERATURE_UNITS and stated in _NOT_ABSOLUTE:
-            raise table.file.error(
-                table.headerLine, f"column {quote(name)} is not an absolute temperature. Convert it to kelvin."
-            )
-        if stated in known and not math.isclose(known[stated], scale, rel_tol=1e-3):
-            raise table.file.error(
-                table.headerLine, f"column {quote(name)} names another unit than {argument}. Correct one of them."
-            )
 
 
 def _ascending(file: TextFile, rows: list[tuple[int, float, float]]) -> list[tuple[int, float, float]]:

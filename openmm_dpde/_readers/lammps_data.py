@@ -12,8 +12,9 @@ from openmm import Vec3, unit
 
 from .._errors import InvalidValueError
 from .._units import BOLTZMANN
+from .compression import MEBIBYTE
 from .lammps_sections import Layout, Section, readLayout
-from .text import MEBIBYTE, TextFile, readText
+from .text import TextFile, readText
 
 MAX_BYTES = 2048 * MEBIBYTE
 

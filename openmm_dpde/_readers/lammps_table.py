@@ -1,82 +1,99 @@
-"""The table files of LAMMPS's `fix eos/table` and `fix eos/table/rx`."""
+"""The table files of LAMMPS: sections of a keyword, a line `N count ...` and numbered rows."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from .header_units import GivenUnit, checkRemarks
 from .text import TextFile, parseNumber, quote
 
 _COUNT_LINE = re.compile(r"\s*N\s+[+-]?\d+(\s|$)")
+# A pair table may give its parameters in any order.
+_LATE_COUNT = re.compile(r"\s*((?:(?:R|RSQ|BITMAP|FP|FPRIME)(?:\s+[-+.\d]\S*){2}\s+)+)(N\s+\d+\b)(.*)")
 
 
 @dataclass
-class _Section:
+class TableSection:
+    """One table. `parameters` are the words after the count, and `lines` the index and words of what follows."""
+
     keyword: str
     countLine: int
-    countWords: list[str]
-    rows: list[tuple[int, list[str]]] = field(default_factory=list)
+    count: int
+    parameters: list[str]
+    lines: list[tuple[int, list[str]]] = field(default_factory=list)
+
+    def rows(self, file: TextFile, width: int, contents: str) -> list[tuple[int, list[str]]]:
+        """Return the announced number of rows, each of `width` words."""
+        rows: list[tuple[int, list[str]]] = []
+        for index, words in self.lines:
+            if len(rows) == self.count and parseNumber(words[0]) is None:
+                continue  # LAMMPS passes over any text between sections.
+            if len(words) != width:
+                raise file.error(index, f"expected {width} values ({contents}) but found {quote(' '.join(words))}.")
+            if len(rows) == self.count:
+                raise file.error(
+                    index,
+                    f"section {self.keyword} has more than the {self.count} rows that line "
+                    f"{self.countLine + 1} announces. Correct the count.",
+                )
+            file.integer(index, words[0], "row index")
+            rows.append((index, words))
+        if len(rows) != self.count:
+            raise file.error(
+                self.countLine,
+                f"section {self.keyword} announces {self.count} rows but has {len(rows)}. "
+                "The file is cut short or the count is wrong.",
+            )
+        return rows
 
 
 def isLammpsTable(file: TextFile) -> bool:
     """Tell whether the file has the `N count` line of a LAMMPS section."""
-    return any(_COUNT_LINE.match(line) for line in file.lines)
+    return any(_COUNT_LINE.match(line) or _LATE_COUNT.match(line) for line in file.lines)
 
 
-def readLammpsTable(file: TextFile, keyword: str | None, species: str | None) -> list[tuple[int, float, float]]:
-    """Return the line index, temperature and energy of each row of one section."""
+def findSection(file: TextFile, keyword: str | None, units: Iterable[GivenUnit]) -> TableSection:
+    """Return the section with a keyword, or the only one. The comments above the first must not name other units."""
     sections = _splitSections(file)
-    keywords = [section.keyword for section in sections]
+    for given in units:
+        checkRemarks(file, range(sections[0].countLine), given)
     places = [section.countLine for section in sections]
-    section = sections[_choose(file, places, "keyword", keyword, keywords)]
-    count, names = int(section.countWords[1]), section.countWords[2:]
-    column = 0
+    return sections[_choose(file, places, "keyword", keyword, [section.keyword for section in sections])]
+
+
+def readEnergyColumn(file: TextFile, section: TableSection, species: str | None) -> list[tuple[int, float, float]]:
+    """Return the line index, temperature and energy of each row of `fix eos/table` or `fix eos/table/rx`."""
+    names, column = section.parameters, 0
+    if any(parseNumber(name) is not None for name in names) and names[0] in ("R", "RSQ", "BITMAP", "FP", "FPRIME"):
+        raise file.error(section.countLine, "this is the table of a potential, and not of an equation of state.")
     if names:
         column = _choose(file, [section.countLine] * len(names), "species", species, names)
     elif species is not None:
         raise file.error(
             section.countLine, f"section {section.keyword} names no species. Leave out species={species!r}."
         )
-
-    width = 2 + max(len(names), 1)
-    rows: list[tuple[int, float, float]] = []
-    for index, words in section.rows:
-        if len(rows) == count and parseNumber(words[0]) is None:
-            continue  # LAMMPS passes over any text between sections.
-        if len(words) != width:
-            raise file.error(
-                index,
-                f"expected {width} values (index, temperature and one energy for each "
-                f"species) but found {quote(' '.join(words))}.",
-            )
-        if len(rows) == count:
-            raise file.error(
-                index,
-                f"section {section.keyword} has more than the {count} rows that line "
-                f"{section.countLine + 1} announces. Correct the count.",
-            )
-        file.integer(index, words[0], "row index")
-        temperature = file.number(index, words[1], "temperature")
-        rows.append((index, temperature, file.number(index, words[2 + column], "energy")))
-    if len(rows) != count:
-        raise file.error(
-            section.countLine,
-            f"section {section.keyword} announces {count} rows but has {len(rows)}. "
-            "The file is cut short or the count is wrong.",
-        )
-    return rows
+    rows = section.rows(file, 2 + max(len(names), 1), "index, temperature and one energy for each species")
+    return [
+        (index, file.number(index, words[1], "temperature"), file.number(index, words[2 + column], "energy"))
+        for index, words in rows
+    ]
 
 
-def _splitSections(file: TextFile) -> list[_Section]:
-    sections: list[_Section] = []
+def _splitSections(file: TextFile) -> list[TableSection]:
+    sections: list[TableSection] = []
     pending: list[tuple[int, list[str]]] = []
     for index, line in enumerate(file.lines):
         content = line.partition("#")[0]
+        if late := _LATE_COUNT.match(content):
+            content = f"{late[2]} {late[1]} {late[3]}"
         if _COUNT_LINE.match(content):
             if not pending:
                 raise file.error(index, "the line above 'N count' must hold a keyword.")
-            sections.append(_Section(pending.pop()[1][0], index, content.split()))
-            pending = sections[-1].rows
+            _, count, *parameters = content.split()
+            sections.append(TableSection(pending.pop()[1][0], index, int(count), parameters))
+            pending = sections[-1].lines
         elif words := content.split():
             pending.append((index, words))
     return sections

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import codecs
-import gzip
 import math
 import os
 import re
-import zlib
+import sys
+import warnings
 from dataclasses import dataclass
 
 from .._errors import InvalidValueError
-
-MEBIBYTE = 1 << 20
+from .compression import readBytes
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = (
@@ -31,6 +30,7 @@ _REPLACEMENTS = {
     "\N{NO-BREAK SPACE}": " ",
     "\N{NARROW NO-BREAK SPACE}": " ",
     "\N{MINUS SIGN}": "-",
+    "\N{EN DASH}": "-",
 }
 # Fortran writes D for E, and drops the letter from an exponent of three digits.
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdD]([+-]?\d+))?|([+-]?\d*\.\d+)([+-]\d{3})", re.ASCII)
@@ -47,6 +47,13 @@ class TextFile:
         """Build the error for one line, or for the whole file if `index` is None."""
         place = self.name if index is None else f"{self.name}, line {index + 1}"
         return InvalidValueError(f"{place}: {cause}")
+
+    def warn(self, index: int | None, cause: str) -> None:
+        """Warn about a line, at the place where the user's code called the package."""
+        level, frame = 1, sys._getframe()
+        while frame.f_back and frame.f_globals["__name__"].startswith("openmm_dpde"):
+            level, frame = level + 1, frame.f_back
+        warnings.warn(str(self.error(index, cause)), stacklevel=level)
 
     def number(self, index: int, word: str, meaning: str) -> float:
         """Read a finite number that was found on line `index`."""
@@ -71,7 +78,8 @@ class TextFile:
 def parseNumber(word: str) -> float | None:
     """Return the finite number that C or Fortran spells as `word`, or None."""
     match = _NUMBER.fullmatch(word)
-    if match is None:
+    # 100.5-200 is a range, where Fortran would have written 1.005-198.
+    if match is None or (match[3] and abs(float(match[3])) >= 10 and match[4][1] != "0"):
         return None
     value = float(f"{match[1] or match[3]}e{match[2] or match[4] or 0}")
     return value if math.isfinite(value) else None
@@ -83,9 +91,9 @@ def quote(text: str) -> str:
 
 
 def readText(path: str | os.PathLike[str], maxBytes: int) -> TextFile:
-    """Read a text file, gzipped or not, in any common encoding and line ending."""
+    """Read a text file, compressed or not, in any common encoding and line ending."""
     name = os.fspath(path)
-    text = _decode(name, _readBytes(name, maxBytes))
+    text = _decode(name, readBytes(name, maxBytes))
     for old, new in _REPLACEMENTS.items():
         text = text.replace(old, new)
     if not text or text.isspace():
@@ -93,29 +101,8 @@ def readText(path: str | os.PathLike[str], maxBytes: int) -> TextFile:
     return TextFile(name, text.split("\n"))
 
 
-def _readBytes(name: str, maxBytes: int) -> bytearray:
-    tooLarge = InvalidValueError(
-        f"{name}: the file holds more than {maxBytes // MEBIBYTE} MiB, the limit for "
-        "this kind of file. Check that it is the file you meant."
-    )
-    if os.path.getsize(name) > maxBytes:
-        raise tooLarge
-    data = bytearray()
-    with open(name, "rb") as raw:
-        stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-        try:
-            # Pipes and compressed files show their size only while they are read.
-            while chunk := stream.read(MEBIBYTE):
-                data += chunk
-                if len(data) > maxBytes:
-                    raise tooLarge
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise InvalidValueError(f"{name}: the gzip file is damaged ({error}).") from None
-    return data
-
-
-def _decode(name: str, data: bytearray) -> str:
-    encoding = _findEncoding(bytes(data[:4096]))
+def _decode(name: str, data: bytes) -> str:
+    encoding = _findEncoding(data[:4096])
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -129,7 +116,7 @@ def _decode(name: str, data: bytearray) -> str:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InvalidValueError(
-            f"{name}, line {line}: found binary data where text was expected. Export "
+            f"{name}, line {line}: found binary data where text was expected. Unpack an archive, export "
             "a workbook as CSV, and convert a LAMMPS restart file with write_data."
         )
     return text

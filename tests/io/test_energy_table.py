@@ -1,6 +1,9 @@
 """Energy tables as people save them, and the messages for broken ones."""
 
+import bz2
 import gzip
+import lzma
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +11,12 @@ import pytest
 from openmm import unit
 
 from openmm_dpde import TabulatedEOS, reduced
-from openmm_dpde._readers import energy_table, readEnergyTable
+from openmm_dpde._readers import compression, energy_table, readEnergyTable
 
 DATA = Path(__file__).parents[1] / "data"
 KJ = unit.kilojoule_per_mole
 EV = 96.48533212  # kJ/mol, CODATA 2018
+KB = 0.00831446262
 CLEAN = (DATA / "eos.csv").read_text()
 ROWS = CLEAN.partition("\n")[2]
 LAMMPS = (DATA / "eos.table").read_text()
@@ -44,6 +48,9 @@ SPELLINGS = {
     **{name: CLEAN.encode(name) for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "code page": ("Énergie à 1 bar\n" + CLEAN).encode("cp1252"),
     "gzip": gzip.compress(CLEAN.encode()),
+    "bzip2": bz2.compress(CLEAN.encode()),
+    "xz": lzma.compress(CLEAN.encode()),
+    "lzma": lzma.compress(CLEAN.encode(), lzma.FORMAT_ALONE),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
@@ -96,16 +103,21 @@ def test_lammps_keyword_and_species(read):
     single = read(LAMMPS, unit.ev, keyword="SINGLE")
     np.testing.assert_allclose(single, [[100, 250.5, 1200], EV * np.array([-0.25, 0.5, 2.75])])
     np.testing.assert_array_equal(read(LAMMPS.partition("MIXTURE")[0], unit.ev), single)
-    np.testing.assert_array_equal(
-        read(LAMMPS.replace("\n", "\r\n").encode("utf-16"), keyword="MIXTURE", species="no2"),
-        [[100, 200, 300, 400], [1.5, 2.5, 4.5, 8.5]],
-    )
+    kelvins, energies = read(LAMMPS.replace("\n", "\r\n").encode("utf-16"), unit.ev, keyword="MIXTURE", species="no2")
+    assert kelvins.tolist() == [100, 200, 300, 400]
+    np.testing.assert_allclose(energies, EV * np.array([1.5, 2.5, 4.5, 8.5]) - 2.5 * KB * kelvins)
+
+
+def test_species_column_is_an_enthalpy(read):
+    # With these rows, fix eos/table/rx of LAMMPS 22 Jul 2025 gives one molecule the energies below.
+    _, energies = read("KEY\nN 2 n2\n\n1 300 0.0005683333\n2 1000 0.2267204848\n", unit.ev)
+    np.testing.assert_allclose(energies / EV, [-0.0640617392, 0.0112869098], atol=1e-6)
 
 
 def test_eos_from_file(tmp_path):
     assert TabulatedEOS.fromFile(DATA / "eos.csv", energyUnit=KJ) == TabulatedEOS(*EXPECTED)
     eos = TabulatedEOS.fromFile(DATA / "eos.table", energyUnit=unit.ev, keyword="MIXTURE", species="no2")
-    assert eos.heatCapacityAt(250).value_in_unit(KJ / unit.kelvin) == pytest.approx(0.02 * EV)
+    assert eos.heatCapacityAt(250).value_in_unit(KJ / unit.kelvin) == pytest.approx(0.02 * EV - 2.5 * KB)
     (tmp_path / "lj").write_text("5 1\n10 2\n")
     eos = TabulatedEOS.fromFile(tmp_path / "lj", energyUnit=KJ, temperatureUnit=reduced.temperature(1), columns=(1, 0))
     assert eos.heatCapacityAt(150) / unit.MOLAR_GAS_CONSTANT_R == pytest.approx(5)
@@ -119,6 +131,10 @@ BROKEN = [
     (b"PK\x03\x04\x14\x00\x00\x00" + bytes(range(256)), {}, "binary data"),
     (CLEAN.encode("utf-16")[:-1], {}, "line 5: the UTF-16 text is damaged"),
     (gzip.compress(CLEAN.encode())[:-9], {}, "gzip file is damaged"),
+    (bz2.compress(CLEAN.encode())[:-9], {}, "bzip2 file is damaged"),
+    (lzma.compress(CLEAN.encode())[:-30], {}, "xz file is damaged"),
+    (b"\x04\x22\x4d\x18\x64\x40", {}, "packed with lz4"),
+    (LAMMPS, {"keyword": "MIXTURE", "species": "h2"}, "line 14: .*holds enthalpies"),
     *[
         (header + ROWS.replace("100.0", cell), {}, f"line {len(header.split()) + 1}: the temp")
         for cell in ("1O0", "nan", "1e999", "#DIV/0!", "#N/A", "", "1_00")
@@ -156,6 +172,7 @@ BROKEN = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:.*in K and eV")
 @pytest.mark.parametrize(("content", "options", "message"), BROKEN, ids=[b[2] for b in BROKEN])
 def test_broken_table_names_line_and_cause(read, content, options, message):
     with pytest.raises(ValueError, match=message):
@@ -175,3 +192,16 @@ def test_size_limit_holds_for_plain_and_compressed_files(read, tmp_path):
         readEnergyTable(tmp_path / "huge", energyUnit=KJ)
     with pytest.raises(ValueError, match="more than 32 MiB"):
         read(gzip.compress(b"1 2\n" * 2**18) * 33)
+
+
+@pytest.mark.parametrize("module", [gzip, bz2, lzma])
+def test_compressed_file_is_measured_before_it_is_kept(tmp_path, monkeypatch, module):
+    monkeypatch.setattr(compression, "_KEPT_UNMEASURED", 2**20)
+    (tmp_path / "packed").write_bytes(module.compress(b"1" * 2**20) * 40)
+    tracemalloc.start()
+    with pytest.raises(ValueError, match="more than 39 MiB"):
+        compression.readBytes(str(tmp_path / "packed"), 39 * 2**20)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 25 * 2**20  # xz's own dictionary takes 8 MiB
+    assert compression.readBytes(str(tmp_path / "packed"), 40 * 2**20) == b"1" * 40 * 2**20
