@@ -1,8 +1,10 @@
 """Fixtures that run one test body on every platform.
 
 A device that is absent skips its tests with the reason. With DPDE_REQUIRE_OPENCL=1 an absent OpenCL fails them.
+Under tests/device/emulate_cuda.py, any skip on CUDA is a failure unless STAYS_OUT_OF_EMULATION has its reason.
 """
 
+import ctypes
 import functools
 import os
 from dataclasses import dataclass
@@ -17,6 +19,10 @@ pytest.register_assert_rewrite("systems", "oracle", "replay", "estimates")
 
 DEVICES = ("OpenCL", "CUDA")
 PRECISIONS = ("single", "mixed", "double")
+
+CUDA_IS_EMULATED = "DPDE_CUDA_EMULATOR" in os.environ
+#: Parts of the reasons for which a test may skip on emulated CUDA.
+STAYS_OUT_OF_EMULATION = ("a float cannot resolve",)
 
 
 @dataclass(frozen=True)
@@ -93,6 +99,27 @@ def _provide(target):
 _CPU = [Target("CPU")] if "CPU" in _loader.absentPlatforms else [Target("CPU", v) for v in _loader.simdVariants()]
 _ALL = [Target("Reference"), *_CPU, *(Target(name, precision) for name in DEVICES for precision in PRECISIONS)]
 _ONE_EACH = [Target("Reference"), Target("CPU"), *(Target(name, "mixed") for name in DEVICES)]
+# CUDA runs nowhere else, so the emulator takes it in every precision.
+_EMULATED = [Target("CUDA", "single"), Target("CUDA", "double")] if CUDA_IS_EMULATED else []
+
+
+def _cudaTargetOf(item):
+    values = item.callspec.params.values() if hasattr(item, "callspec") else ()
+    return next((value for value in values if isinstance(value, Target) and value.name == "CUDA"), None)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if CUDA_IS_EMULATED and _cudaTargetOf(item):
+        driver = ctypes.CDLL("libcuda.so.1")
+        driver.takeFaults.restype = ctypes.c_char_p
+        faults = driver.takeFaults().decode()
+        if faults and not report.failed:  # as in a test that expects some other OpenMMException
+            report.outcome, report.longrepr = "failed", f"The emulator found a fault: {faults}"
+        elif report.skipped and not any(reason in str(report.longrepr) for reason in STAYS_OUT_OF_EMULATION):
+            report.outcome, report.longrepr = "failed", f"Skipped under emulation: {report.longrepr}"
+    return report
 
 
 @pytest.fixture(params=_ALL, ids=str)
@@ -101,7 +128,7 @@ def platform(request):
     yield from _provide(request.param)
 
 
-@pytest.fixture(params=_ONE_EACH, ids=lambda target: target.name)
+@pytest.fixture(params=_ONE_EACH + _EMULATED, ids=lambda target: str(target) if target in _EMULATED else target.name)
 def eachPlatform(request):
     """Each platform once: CPU in its best variant, devices in mixed precision."""
     yield from _provide(request.param)

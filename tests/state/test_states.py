@@ -37,7 +37,8 @@ def test_state_carries_energies_and_sweep_number_between_platforms(eachPlatform,
     for source, destination in [(eachPlatform, reference), (reference, eachPlatform)]:
         saved, loaded = saveRun(source, file), simulate(destination, createIntegrator())
         loaded.loadState(file)
-        assert_array_equal(getEnergies(loaded.context), getEnergies(saved.context))
+        stored = "float32" if destination.precision == "single" else "float64"
+        assert_array_equal(getEnergies(loaded.context), getEnergies(saved.context).astype(stored))
         assert_allclose(snapshot(loaded.context), snapshot(saved.context), atol=1e-6)
         assert loaded.integrator._cpp.run.sweepNumber == 5
 
