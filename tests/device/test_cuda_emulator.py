@@ -3,8 +3,10 @@
 import ctypes
 
 import numpy as np
+import openmm
 import pytest
-from conftest import CUDA_IS_EMULATED
+from conftest import CUDA_IS_EMULATED, Target
+from systems import bare, fluid
 
 pytestmark = pytest.mark.skipif(not CUDA_IS_EMULATED, reason="it needs tests/device/emulate_cuda.py")
 
@@ -80,6 +82,8 @@ FAULTS = {
     "extern __shared__ int s[]; s[t + 1] = 1;": "invalid write .* 256 of dynamic shared memory",
     "__shared__ int s[13000]; s[t] = 1;": "takes the shared memory to 52256 bytes",
     "int own[4] = {}; own[n + 4] = 1; a[i] = own[t % 4];": "index 4 is outside its array",
+    "a[0] = ((int4*)(a + n + 2))->x;": "misaligned access at offset 8 of device memory",
+    "__shared__ int s[64]; ((int2*)s)[n] = make_int2(1, 2);": "misaligned access at offset 0 of shared variable s",
     "a[i] = i / n;": "integer division by zero",
     "if (t < 40) __syncthreads();": "only 40 of the 64 threads of block . reach a barrier",
     "if (t == 7) return; __syncthreads();": "only 63 of the 64 threads",
@@ -146,3 +150,22 @@ def test_an_asynchronous_download_arrives_only_when_the_host_waits(driver):
     for event, expected in [(early, POISON), (late, 5)]:
         driver.call("cuEventSynchronize", event)
         assert ctypes.c_int.from_address(pinned.value).value == expected
+
+
+@pytest.mark.parametrize("platform", [Target("CUDA", "mixed")], ids=str, indirect=True)
+@pytest.mark.parametrize("method", ["NoCutoff", "CutoffPeriodic"])
+def test_stock_forces_that_count_on_warps_match_reference(platform, reference, method):
+    setup = fluid(300)
+    pairs, centres = openmm.NonbondedForce(), openmm.CustomCentroidBondForce(2, "100 * distance(g1, g2)")
+    pairs.setNonbondedMethod(getattr(pairs, method))
+    for particle in range(300):
+        pairs.addParticle(0.1 * (-1) ** particle, 1, 0)
+    centres.addBond([centres.addGroup(range(70)), centres.addGroup(range(70, 300))])
+    setup.system.addForce(pairs)
+    setup.system.addForce(centres)
+    forces = []
+    for target in (platform, reference):
+        context = target.createContext(setup.system, openmm.VerletIntegrator(0.01))
+        context.setPositions(setup.positions)
+        forces.append(bare(context.getState(forces=True).getForces(asNumpy=True)))
+    assert forces[0] == pytest.approx(forces[1], abs=platform.mathTolerance * abs(forces[1]).max())

@@ -107,7 +107,7 @@ int create(void** memory, std::size_t size, Space space, const char* name) {
     const std::lock_guard lock(state.mutex);
     if (size == 0 || numContexts == 0)
         return size == 0 ? InvalidValue : InvalidContext;
-    if (*memory = allocate(size, space, name); *memory == nullptr)
+    if (*memory = allocate(size, 256, space, name); *memory == nullptr)
         return OutOfMemory;
     if (cacheFolder != nullptr)
         poison(*memory, size);

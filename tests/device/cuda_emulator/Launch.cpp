@@ -210,7 +210,7 @@ std::string locate(void* address) {
     const Allocation* allocation = allocationAt(address);
     if (allocation != nullptr && isWithin(address, size, allocation->start, allocation->reach)) {
         // The other lanes catch up before a read, as if the warp ran in step.
-        if (!isWrite && allocation->space == Space::Shared && launch.kernel->usesWarps)
+        if (!isWrite && allocation->space == Space::Shared && launch.kernel->runsInStep)
             suspendInto(ownWarp().ready);
     } else if (!isWithin(address, size, stackStart, StackSize))
         checkElsewhere(address, size, isWrite, caller);
@@ -227,7 +227,7 @@ std::string execute(const Launch& requested) {
     shared = &sharedOfKernel[launch.kernel];
     dynamicShared = {nullptr, launch.dynamicSharedBytes};
     if (dynamicShared.size != 0)
-        dynamicShared.memory = allocate(dynamicShared.size, Space::Shared, "dynamic shared memory");
+        dynamicShared.memory = allocate(dynamicShared.size, 16, Space::Shared, "dynamic shared memory");
     fault.clear();
     faultAddress = nullptr;
     for (unsigned i = 0; i < launch.numBlocks && fault.empty(); i++) {
@@ -251,7 +251,7 @@ const Exchange& waitForWarp(unsigned lanes, unsigned long long value) {
     return warp.exchange;
 }
 
-void* sharedVariable(int index, unsigned long size, const char* name) {
+void* sharedVariable(int index, unsigned long size, unsigned long alignment, const char* name) {
     if (size == 0)
         return dynamicShared.memory;
     if (static_cast<std::size_t>(index) >= shared->size())
@@ -265,7 +265,7 @@ void* sharedVariable(int index, unsigned long size, const char* name) {
             fault = text(name, " takes the shared memory to ", total, " bytes, of ", MaxSharedBytes, " allowed,");
             abandon(__builtin_return_address(0));
         }
-        variable = {allocate(size, Space::Shared, name), size};
+        variable = {allocate(size, alignment, Space::Shared, name), size};
         poison(variable.memory, size);
     }
     return variable.memory;
@@ -290,6 +290,11 @@ extern "C" void __asan_handle_no_return() {}
 // This also sees arrays that are on the stack or inside a struct.
 extern "C" void __ubsan_handle_out_of_bounds_abort(void* /*details*/, std::uintptr_t index) {
     fault = text("index ", static_cast<int>(index), " is outside its array");
+    abandon(__builtin_return_address(0));
+}
+
+extern "C" void __ubsan_handle_type_mismatch_v1_abort(void* /*details*/, std::uintptr_t address) {
+    fault = "misaligned access " + describe(address);
     abandon(__builtin_return_address(0));
 }
 

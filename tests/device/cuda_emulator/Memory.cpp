@@ -1,6 +1,5 @@
 #include "Memory.h"
 
-#include <algorithm>
 #include <cstring>
 #include <sys/mman.h>
 
@@ -20,7 +19,7 @@ void* map(std::uintptr_t address, std::size_t size, int protection) {
 std::uintptr_t firstSlot = reinterpret_cast<std::uintptr_t>(map(0, NumSlots* SlotSize, PROT_NONE));
 Allocation allocations[NumSlots];
 
-void* allocate(std::size_t size, Space space, const char* name) {
+void* allocate(std::size_t size, std::size_t alignment, Space space, const char* name) {
     if (firstSlot == 0 || size > SlotSize / 2)
         return nullptr;
     // Slots are taken in turn, so a freed one stays recognizable for thousands of allocations.
@@ -30,9 +29,10 @@ void* allocate(std::size_t size, Space space, const char* name) {
         if (allocations[slot].isLive)
             continue;
         // The starts are staggered, so that a wild index that jumps whole slots does not land in another allocation.
-        const std::uintptr_t start = firstSlot + slot * SlotSize + SlotSize / 4 + slot * 7919 % 65536 * PageSize;
-        allocations[slot] = {start, space == Space::Pinned ? 0 : size, size, name, space, true};
-        return map(start, size, PROT_READ | PROT_WRITE);
+        const std::uintptr_t page = firstSlot + slot * SlotSize + SlotSize / 4 + slot * 7919 % 65536 * PageSize;
+        allocations[slot] = {page + alignment, space == Space::Pinned ? 0 : size, size, name, space, true};
+        auto* memory = static_cast<char*>(map(page, alignment + size, PROT_READ | PROT_WRITE));
+        return memory == nullptr ? nullptr : memory + alignment;
     }
     return nullptr;
 }
@@ -44,12 +44,13 @@ bool release(void* memory) {
         return false;
     allocation->isLive = false;
     allocation->reach = 0;
-    return map(address, allocation->size, PROT_NONE) != nullptr;
+    return map(address - address % PageSize, address % PageSize + allocation->size, PROT_NONE) != nullptr;
 }
 
 void poison(void* memory, std::size_t size) {
     constexpr std::uint32_t Word = 0x7FFDA5A5;
-    std::fill_n(static_cast<std::uint32_t*>(memory), size / 4, Word);
+    for (std::size_t i = 0; i + 4 <= size; i += 4)
+        std::memcpy(static_cast<char*>(memory) + i, &Word, 4);
     std::memcpy(static_cast<char*>(memory) + size / 4 * 4, &Word, size % 4);
 }
 

@@ -37,8 +37,8 @@ inline bool isWithin(std::uintptr_t address, std::size_t size, std::uintptr_t st
     return address >= start && address - start + size <= length;
 }
 
-/** Zeroed memory, or null if there is no room. */
-void* allocate(std::size_t size, Space space, const char* name);
+/** Zeroed memory with no better alignment than is asked for, or null if there is no room. */
+void* allocate(std::size_t size, std::size_t alignment, Space space, const char* name);
 
 /** False unless this is the start of a live allocation. */
 bool release(void* memory);

@@ -13,8 +13,10 @@ struct Kernel {
     void (*run)(void** arguments);
     /** Whether it has a barrier or a warp intrinsic, so that each thread needs a fibre. */
     bool waits;
-    /** Whether it has warp intrinsics. OpenMM's kernels of that kind also count on a warp running in step. */
+    /** Whether it has warp intrinsics, as only OpenMM's kernels do. They count on how NVIDIA's hardware schedules. */
     bool usesWarps;
+    /** Whether it has shuffles or votes. Such kernels of OpenMM also pass values in shared memory without waiting. */
+    bool runsInStep;
     const char *libraryStart, *libraryEnd;
 };
 
@@ -31,7 +33,7 @@ void waitForBlock(int site);
 const Exchange& waitForWarp(unsigned lanes, unsigned long long value);
 
 /** The block's copy of a shared variable. A size of 0 asks for the dynamic shared memory of the launch. */
-void* sharedVariable(int index, unsigned long size, const char* name);
+void* sharedVariable(int index, unsigned long size, unsigned long alignment, const char* name);
 
 } // namespace emulator
 

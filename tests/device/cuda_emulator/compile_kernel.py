@@ -12,13 +12,14 @@ import subprocess
 import sys
 
 COMPILER = "g++"
+OTHER_CHECKS = "alignment,bounds,integer-divide-by-zero"
 FLAGS = [
     *("-std=c++17", "-fPIC", "-fno-plt", "-fvisibility-inlines-hidden", "-fno-semantic-interposition", "-w", "-pipe"),
     *("-fno-exceptions", "-fno-rtti", "-fno-strict-aliasing", "-fwrapv", "-fpermissive", "-fno-math-errno", "-g1"),
     # Like NVRTC, this fuses multiplications and additions.
     *("-O1", "-march=native", "-fexpensive-optimizations", "-ffp-contract=fast", "-fno-trapping-math"),
     # Each access calls a check in Launch.cpp. None of the sanitizers' own libraries is used.
-    *("-fsanitize=kernel-address,bounds,integer-divide-by-zero", "-fno-sanitize-recover=bounds,integer-divide-by-zero"),
+    *("-fsanitize=kernel-address", f"-fsanitize={OTHER_CHECKS}", f"-fno-sanitize-recover={OTHER_CHECKS}"),
     *("--param=asan-instrumentation-with-call-threshold=0", "--param=asan-stack=0", "--param=asan-globals=0"),
 ]
 MACROS = {
@@ -36,7 +37,7 @@ MACROS = {
 }
 NAME = re.compile(r"[A-Za-z_]\w*")
 FUNCTION = re.compile(r"(?:(?!\b(?:struct|enum|union|class|operator)\b)[^=])*?\b(?!__attribute__)(\w+)\s*\((?!\()")
-WARP_INTRINSIC = re.compile(r"\b(__syncwarp|__(shfl\w*|ballot|any|all)_sync)\b")
+SHUFFLE_OR_VOTE = re.compile(r"\b__(shfl\w*|ballot|any|all)_sync\b")
 
 
 def preprocess(source):
@@ -93,7 +94,8 @@ def allocateSharedVariables(source):
         for declarator in re.sub(r"\[[^]]*\]|__attribute__\(\(.*\)\)", "", declaration).split(","):
             name = NAME.findall(declarator)[-1]
             size = 0 if isDynamic else f"sizeof({members}::{name})"
-            memory = f'emulator::sharedVariable({next(numbers)}, {size}, "shared variable {name}")'
+            layout = f"{size}, __alignof__({members}::{name})"
+            memory = f'emulator::sharedVariable({next(numbers)}, {layout}, "shared variable {name}")'
             text += f" auto& {name} = *(decltype({members}::{name})*) {memory};"
         return text
 
@@ -111,12 +113,13 @@ def replaceInlinePtx(source):
 def translate(source, kernel):
     source = keepWhatIsUsed(preprocess(source), kernel)
     source = replaceInlinePtx(allocateSharedVariables(source)).replace('extern "C"', "")
-    usesWarps = bool(WARP_INTRINSIC.search(source))
+    runsInStep = bool(SHUFFLE_OR_VOTE.search(source))
+    usesWarps = runsInStep or "__syncwarp" in source
     waits = usesWarps or "__syncthreads" in source
-    if usesWarps:
+    if runsInStep:
         # Lanes take turns at the checks of reads, of which the compiler would keep only the first in such a loop.
         source = re.sub(r"\bwhile\s*\(", 'while (({ asm volatile(""); }), ', source)
-    fields = f"emulator::Entry<::{kernel}>::run, {int(waits)}, {int(usesWarps)}, __ehdr_start, _end"
+    fields = f"emulator::Entry<::{kernel}>::run, {waits:d}, {usesWarps:d}, {runsInStep:d}, __ehdr_start, _end"
     return f'{source}\nextern "C" const emulator::Kernel emulatedKernel = {{{fields}}};\n'
 
 
