@@ -5,42 +5,52 @@ import multiprocessing
 import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
+import numpy as np
 import openmm
-from fluid import HEAT_CAPACITY, KAPPA, SIGMA, STEP_SIZE, Fluid, blendedEOS, tabulatedEOS
+from fluid import STEP_SIZE, Fluid
+from fluids import KB, PAPER, Frame, blended, classical
 from timing import Run, milliseconds, parseOptions, printTable, ratio, takeTurns
 
 import openmm_dpde as dpde
-from openmm_dpde import reduced
 
 
 def createMixture(fluid: Fluid) -> dpde.DPDEIntegrator:
     integrator = fluid.createIntegrator()
     for particle in range(0, fluid.numParticles, 2):
         integrator.setParticleType(particle, 1)
-    integrator.setTypeEOS(1, dpde.ClassicalEOS(reduced.heatCapacity(HEAT_CAPACITY / 2)))
-    integrator.addTypePair(0, 1, SIGMA / 2, reduced.conductivity(KAPPA / 2), fluid.cutoff)
+    integrator.setTypeEOS(1, classical(30))
+    integrator.addTypePair(0, 1, fluid.sigma / 2, fluid.kappa / 2 / KB, fluid.cutoff)
     return integrator
+
+
+def createDroplet(bulk: Fluid) -> tuple[Fluid, Frame]:
+    """A sphere at the density of the `bulk`, in a box of 100 times its volume."""
+    fluid, count, random = replace(bulk, density=bulk.density / 100), bulk.numParticles, np.random.default_rng(1)
+    directions = random.normal(size=(count, 3))
+    radii = (3 * count / (4 * np.pi * bulk.density) * random.uniform(size=count)) ** (1 / 3)
+    positions = fluid.edges / 2 + directions * (radii / np.linalg.norm(directions, axis=1))[:, None]
+    return fluid, Frame(positions, random.normal(size=(count, 3)), random.gamma(61, size=count))
 
 
 def compare(threads: int, options: argparse.Namespace) -> None:
     size, warmup, larger = (3000, 2, [6000]) if options.quick else (32_000, 200, [320_000, 1_000_000])
-    bulk, droplet, plane = Fluid(size), Fluid(size, dilution=100), Fluid(1600, density=1, cutoff=3, numDimensions=2)
-    paperModel = {"eos": blendedEOS(5), "sigma": 2**0.5, "kappa": 1}
+    bulk, eos, temperatures = Fluid(size), blended(60, 12), np.linspace(0, 5, 500) / KB
     runs = {
-        "blended EOS": Run(bulk, bulk.createIntegrator(blendedEOS()), threads),
-        "classical EOS": Run(bulk, bulk.createIntegrator(), threads),
-        "tabulated EOS": Run(bulk, bulk.createIntegrator(tabulatedEOS()), threads),
-        "two types": Run(bulk, createMixture(bulk), threads),
-        "the paper's model": Run(bulk, bulk.createIntegrator(**paperModel), threads),
-        "2D, N = 1600, step(1)": Run(plane, plane.createIntegrator(**paperModel), threads),
+        "blended EOS": Run(replace(bulk, eos=eos), threads),
+        "classical EOS": Run(bulk, threads),
+        "tabulated EOS": Run(replace(bulk, eos=dpde.TabulatedEOS(temperatures, eos.energy(temperatures))), threads),
+        "two types": Run(bulk, threads, integrator=createMixture(bulk)),
+        "the paper's model": Run(replace(bulk, eos=PAPER.eos, sigma=PAPER.sigma, kappa=PAPER.kappa), threads),
+        "2D, N = 1600, step(1)": Run(PAPER, threads),
     }
     for run in runs.values():
         run.integrator.step(warmup)
-    # Random positions are a gas's equilibrium, so these need to warm up only their buffers.
-    for name, fluid in {"droplet": droplet, **{f"N = {n:,}": Fluid(n) for n in larger}}.items():
-        runs[name] = Run(fluid, fluid.createIntegrator(), threads)
-        runs[name].integrator.step(3)
+    # Random positions are a gas's equilibrium, so these need no warming up.
+    droplet, sphere = createDroplet(bulk)
+    runs["droplet"] = Run(droplet, threads, start=sphere)
+    runs |= {f"N = {n:,}": Run(Fluid(n), threads) for n in larger}
     small = runs["2D, N = 1600, step(1)"]
 
     def stepSingly(steps: int) -> None:
@@ -48,7 +58,7 @@ def compare(threads: int, options: argparse.Namespace) -> None:
             small.integrator.step(1)
 
     def timeDroplet() -> float:
-        runs["droplet"].context.setPositions(droplet.createPositions())  # before it has evaporated
+        runs["droplet"].context.setPositions(sphere.positions)  # before it has evaporated
         return runs["droplet"]()
 
     small.step = stepSingly
@@ -67,9 +77,8 @@ def compare(threads: int, options: argparse.Namespace) -> None:
 
 def peakMemory(fluid: Fluid, useDPDE: bool, threads: int) -> int:
     """In bytes, of a process that has done nothing else."""
-    integrator = fluid.createIntegrator() if useDPDE else openmm.VerletIntegrator(STEP_SIZE)
-    run = Run(fluid, integrator, threads)
-    run.step(3)
+    run = Run(fluid, threads, integrator=None if useDPDE else openmm.VerletIntegrator(STEP_SIZE))
+    run.step(1)
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 

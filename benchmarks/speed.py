@@ -4,13 +4,11 @@ For OpenCL and CUDA see device.py.
 """
 
 import argparse
-import functools
-import tempfile
-from pathlib import Path
 
 import openmm
 from fluid import STEP_SIZE, Fluid
-from peer import Lammps
+from fluids import getFrame
+from lammps_peer import Lammps
 from timing import Run, milliseconds, parseOptions, printTable, ratio, takeTurns
 
 from openmm_dpde import _loader
@@ -28,26 +26,27 @@ def splitOf(run: Run, threads: int) -> list[str]:
     return [*(f"{share:.1%}" for share in (1 - sum(shares), *shares)), f"{serial:.1%}" if threads == 1 else ""]
 
 
-def compare(threads: int, options: argparse.Namespace, folder: Path) -> None:
+def compare(threads: int, options: argparse.Namespace) -> None:
     size, warmup, peerSteps = (3000, 5, 3) if options.quick else (32_000, 200, 40)
     fluids = {force: Fluid(size, force) for force in FORCES}
-    runs = {force: Run(fluid, fluid.createIntegrator(), threads) for force, fluid in fluids.items()}
-    for force in ("none", "soft"):
-        runs[force].integrator.step(warmup)
-    runs["custom"].startFrom(runs["soft"])
-    verlet = Run(fluids["custom"], openmm.VerletIntegrator(STEP_SIZE), threads).startFrom(runs["soft"])
+    runs = {force: Run(fluids[force], threads) for force in ("none", "soft")}
+    for run in runs.values():
+        run.step(warmup)
+    starts = {force: getFrame(run.context) for force, run in runs.items()}
+    runs["custom"] = Run(fluids["custom"], threads, start=starts["soft"])
+    verlet = Run(fluids["custom"], threads, integrator=openmm.VerletIntegrator(STEP_SIZE), start=starts["soft"])
     variants = {
-        (force, simd): Run(fluids[force], fluids[force].createIntegrator(), threads, simd).startFrom(runs[force])
-        for force in ("none", "soft")
+        (force, simd): Run(fluids[force], threads, simd=simd, start=start)
+        for force, start in starts.items()
         for simd in _loader.simdVariants()[1:]
     }
-    peers = {force: Lammps(runs[force].context, folder) for force in ("none", "soft")}
-    skins = {force: peer.findBestSkin(threads, peerSteps) for force, peer in peers.items()}
+    peers = {force: Lammps(fluids[force], start) for force, start in starts.items()}
+    skins = {force: peer.findBestSkin(peerSteps, ranks=threads) for force, peer in peers.items()}
 
     timers = {}
-    for force, peer in peers.items():  # each of ours right beside its peer
+    for force in peers:  # each of ours right beside its peer
         timers[force] = runs[force]
-        timers[f"LAMMPS {force}"] = functools.partial(peer.secondsPerStep, threads, skins[force], peerSteps)
+        timers[f"LAMMPS {force}"] = lambda f=force: peers[f].run(peerSteps, ranks=threads, skin=skins[f]).secondsPerStep
         timers |= {f"{force} {simd}": run for (itsForce, simd), run in variants.items() if itsForce == force}
     times = takeTurns(timers | {"custom": runs["custom"], "verlet": verlet}, options.rounds)
 
@@ -66,9 +65,8 @@ def compare(threads: int, options: argparse.Namespace, folder: Path) -> None:
 
 def main() -> None:
     options = parseOptions(__doc__, rounds=9)
-    with tempfile.TemporaryDirectory() as folder:
-        for threads in options.threads:
-            compare(threads, options, Path(folder))
+    for threads in options.threads:
+        compare(threads, options)
 
 
 if __name__ == "__main__":

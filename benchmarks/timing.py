@@ -12,6 +12,7 @@ from unittest import mock
 import numpy as np
 import openmm
 from fluid import Fluid, secondsPerStep
+from fluids import Frame
 
 import openmm_dpde as dpde
 from openmm_dpde import _loader
@@ -39,21 +40,23 @@ def parseOptions(description: str, rounds: int, *, threads: bool = True) -> argp
 class Run:
     """A Context on the CPU platform. Calling it times about half a second of steps."""
 
-    def __init__(self, fluid: Fluid, integrator: openmm.Integrator, threads: int = 1, simd: str = "") -> None:
-        self.fluid, self.integrator = fluid, integrator
+    def __init__(
+        self,
+        fluid: Fluid,
+        threads: int = 1,
+        *,
+        integrator: openmm.Integrator | None = None,
+        simd: str = "",
+        start: Frame | None = None,
+    ) -> None:
+        self.fluid, self.integrator = fluid, integrator or fluid.createIntegrator()
         with mock.patch.dict(os.environ, OPENMM_DPDE_SIMD=simd):
-            self.context = fluid.createContext(integrator, "CPU", {"Threads": str(threads)})
-        self.step: Callable[[int], None] = integrator.step
+            self.context = fluid.createContext(self.integrator, "CPU", {"Threads": str(threads)}, start)
+        self.step: Callable[[int], None] = self.integrator.step
+        self.step(2)  # allocates the buffers
         self.stepsPerTiming = max(1, (400_000 if fluid.force == "custom" else 1_600_000) // fluid.numParticles)
         #: Totals over all timings: "steps", "seconds", "pairs", the seconds of each part, and processor times.
         self.totals: dict[str, float] = {}
-
-    def startFrom(self, other: "Run") -> "Run":
-        state = other.context.getState(getPositions=True, getVelocities=True)
-        self.context.setPositions(state.getPositions(asNumpy=True))
-        self.context.setVelocities(state.getVelocities(asNumpy=True))
-        self.integrator.step(2)
-        return self
 
     def _counters(self) -> dict[str, float]:
         if not isinstance(self.integrator, dpde.DPDEIntegrator):

@@ -15,7 +15,7 @@ def sample(platform: str, fluid: Fluid, stepSize: float, steps: int) -> dict:
     context = createContext(platform, fluid, typicalFrame(platform, fluid, 40), stepSize, seed=3, projection=True)
     context.getIntegrator().step(200)
     times = advance(context, steps * stepSize, steps // 4)
-    return {"rows": [(getPotential(context) / fluid.count, *getTemperatures(context)) for _ in times]}
+    return {"rows": [(getPotential(context) / fluid.numParticles, *getTemperatures(context)) for _ in times]}
 
 
 def main() -> None:

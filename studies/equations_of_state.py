@@ -22,14 +22,14 @@ EDGES = np.linspace(0, 15, 31)
 
 def sample(platform: str, fluid: Fluid, duration: float) -> dict:
     start = typicalFrame(platform, fluid, 1)
-    start = start._replace(energies=np.full(fluid.count, start.energies.mean()))
+    start = start._replace(energies=np.full(fluid.numParticles, start.energies.mean()))
     context = createContext(platform, fluid, start, stepSize=0.1, seed=2)
     integrator = context.getIntegrator()
     integrator.step(200)
     histograms, rows = [], []
     for _ in advance(context, duration, 500):
         energies = bare(integrator.getInternalEnergies())
-        histograms.append(np.histogram(energies, EDGES)[0] / (fluid.count * np.diff(EDGES)))
+        histograms.append(np.histogram(energies, EDGES)[0] / (fluid.numParticles * np.diff(EDGES)))
         thermometers = [KB * bare(integrator.computeInternalTemperature(kind)) for kind in ("moment", "harmonic")]
         rows.append([energies.var(), *thermometers])
     return {"histograms": histograms, "rows": rows}
@@ -41,7 +41,7 @@ def main() -> None:
     results = study.map(sample, [(replace(fluid, eos=eos), duration) for eos in MODELS.values()])
     figure, (left, right) = createFigure(1, 2)
     temperatures, checks = np.linspace(0.01, 2, 200), {}
-    print(f"N = {fluid.count}, t = {duration}\nEOS        variance (exact)        moment T         harmonic T")
+    print(f"N = {fluid.numParticles}, t = {duration}\nEOS        variance (exact)        moment T         harmonic T")
     for (name, eos), result in zip(MODELS.items(), results.values(), strict=True):
         grid, density = canonicalDensity(eos, 1)
         exact = np.cov(grid, aweights=density, ddof=0)

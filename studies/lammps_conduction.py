@@ -37,7 +37,9 @@ def main() -> None:
         interval = round(duration / SAMPLES / STEP)
         fluid, times = standardFluid(box, kappa=kappa), STEP * interval * np.arange(SAMPLES + 1)
         results = study.map(replica, [(code, fluid, interval, seed) for code in CODES for seed in seeds])
-        print(f"\nkappa = {kappa}, N = {fluid.count}, wavelength {box[0]}, {len(seeds)} runs to t = {times[-1]:g}")
+        print(
+            f"\nkappa = {kappa}, N = {fluid.numParticles}, wavelength {box[0]}, {len(seeds)} runs to t = {times[-1]:g}"
+        )
         conductivities = []
         for code, color in zip(CODES, ("C0", "C1"), strict=True):
             amplitudes = np.array([results[code, fluid, interval, seed]["amplitudes"] for seed in seeds])

@@ -3,8 +3,9 @@
 import numpy as np
 from _averages import average
 from _fluids import KB, Fluid, bare, canonicalFrame
-from _lammps import CODES, METAL, frameTemperatures, simulate
+from _lammps import CODES, frameTemperatures, simulate
 from _study import Study, createFigure
+from lammps_peer import METAL
 from openmm import unit
 
 from openmm_dpde import ClassicalEOS
@@ -15,15 +16,15 @@ STEP, INTERVAL, SAMPLES = 0.05, 10, 30
 def metalFluid(edge: int) -> Fluid:
     eV, angstrom, ps, kelvin = unit.ev * unit.AVOGADRO_CONSTANT_NA, unit.angstrom, unit.picosecond, unit.kelvin
     return Fluid(
+        3 * edge**3,
         "soft",
-        count=3 * edge**3,
         box=(edge, edge, edge),
         eos=ClassicalEOS(0.005 * eV / kelvin),
         sigma=bare(0.05 * eV / angstrom * ps**0.5),
-        kappa=bare(20 * eV * kelvin / ps),
+        kappa=KB * bare(20 * eV * kelvin / ps),
         cutoff=bare(10 * angstrom),
         repulsion=bare(0.05 * eV / angstrom),
-        mass=222.1,
+        masses=222.1,
     )
 
 
@@ -43,7 +44,7 @@ def main() -> None:
     figure, axes = createFigure(1, 2)
     checks = {}
     for panel, name, (ours, theirs) in zip(axes, ("kinetic", "internal"), np.moveaxis(kelvins, -1, 0), strict=True):
-        print(f"\n{name} temperature (K), N = {fluid.count}, {len(seeds)} runs\n  ps  OpenMM       LAMMPS")
+        print(f"\n{name} temperature (K), N = {fluid.numParticles}, {len(seeds)} runs\n  ps  OpenMM       LAMMPS")
         for row in (2, 4, 10, SAMPLES):
             print(f"{times[row]:4g}  {average(ours[:, row]):.1f}  {average(theirs[:, row]):.1f}")
         # The codes share each start, so the differences of single runs are the independent samples.

@@ -13,11 +13,11 @@ EDGES = np.linspace(0.2, 2.2, 41)
 def sample(platform: str, code: str, fluid: Fluid, steps: int) -> dict:
     # The first 200 steps let each code forget the common start.
     frames = simulate(code, platform, fluid, typicalFrame(platform, fluid, 10), 0.01, 20, steps // 20 + 10, 5)[11:]
-    shells = 4 * np.pi / 3 * np.diff(EDGES**3) * fluid.count * (fluid.count - 1) / np.prod(fluid.box)
+    shells = 4 * np.pi / 3 * np.diff(EDGES**3) * fluid.numParticles * (fluid.numParticles - 1) / np.prod(fluid.box)
     trees = (KDTree(frame.positions % fluid.box, boxsize=fluid.box) for frame in frames)
     return {
         "g": [np.diff(tree.count_neighbors(tree, EDGES)) / shells for tree in trees],
-        "rows": [(frame.potential / fluid.count, *frameTemperatures(fluid, frame)) for frame in frames],
+        "rows": [(frame.potential / fluid.numParticles, *frameTemperatures(fluid, frame)) for frame in frames],
     }
 
 
@@ -25,7 +25,7 @@ def main() -> None:
     study = Study(__doc__)
     fluid, steps = standardFluid((5, 5, 5) if study.quick else (8, 8, 8)), study.size(6000, 1000)
     ours, theirs = study.map(sample, [(code, fluid, steps) for code in CODES]).values()
-    print(f"N = {fluid.count}, {steps} steps of 0.01\n{'':17} {'OpenMM':16} LAMMPS")
+    print(f"N = {fluid.numParticles}, {steps} steps of 0.01\n{'':17} {'OpenMM':16} LAMMPS")
     for column, name in enumerate(("potential energy", "kinetic T", "internal T")):
         print(f"{name:17} {timeAverage(ours['rows'][:, column]):.4f}  {timeAverage(theirs['rows'][:, column]):.4f}")
     difference = timeAverage(ours["g"]).minus(timeAverage(theirs["g"]))

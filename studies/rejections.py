@@ -41,11 +41,11 @@ def main() -> None:
     seeds = range(1, 5 if study.quick else 17)
     plain = study.map(runPlain, [(*job, seed) for job in jobs for seed in seeds])
 
-    print("fluid   step  steps  " + "".join(f"{name:28}" for name in COLUMNS) + "negative proposals in t = 10^4")
+    print("force   step  steps  " + "".join(f"{name:28}" for name in COLUMNS) + "negative proposals in t = 10^4")
     for (fluid, dt, steps), result in results.items():
         rates = "".join(f"{timeAverage(column):.2e}".ljust(28) for column in result["rates"].T)
         negative = timeAverage(result["rates"] @ (0, 1, 0, 1) * result["pairs"] * 1e4 / dt)
-        print(f"{fluid.potential:5} {dt:6} {steps:6}  {rates}{negative:.1e}")
+        print(f"{fluid.force:5} {dt:6} {steps:6}  {rates}{negative:.1e}")
     lifetimes = np.array([[plain[(*job, seed)]["steps"] for seed in seeds] for job in jobs])
     for (_, dt, _), steps in zip(jobs, lifetimes, strict=True):
         print(f"The plain scheme at a step of {dt} lasts {average(steps):.1f} steps, at most {steps.max()}")

@@ -31,7 +31,7 @@ def main() -> None:
     checks = {}
     for panel, (title, group) in zip(axes, jobs.items(), strict=True):
         times, *temperatures = np.transpose([results[job]["rows"] for job in group], (2, 0, 1))
-        times, count = times[0], group[0][0].count
+        times, count = times[0], group[0][0].numParticles
         print(f"\n{title}, N = {count}, {len(group)} runs\n   t  kinetic T      internal T")
         rows = [np.abs(times - time).argmin() for time in INDEPENDENT[0]]
         for row in sorted({*rows, len(times) - 1}):

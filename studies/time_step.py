@@ -30,7 +30,7 @@ def sample(platform: str, fluid: Fluid, stepSize: float, substeps: int, projecti
     try:
         return {"temperatures": [getTemperatures(context) for _ in advance(context, duration, 500)]}
     except openmm.OpenMMException as error:
-        print(f"\n{fluid.potential} at a step of {stepSize} is unstable: {error}")
+        print(f"\nThe force {fluid.force!r} at a step of {stepSize} is unstable: {error}")
         return {"temperatures": np.full((10, 2), np.nan)}
 
 

@@ -1,55 +1,32 @@
 """Small systems for the tests. Arguments are in reduced units unless they say otherwise."""
 
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import openmm
-from openmm import unit
 
-from openmm_dpde import BlendedEinsteinEOS, ClassicalEOS, DPDEIntegrator, EinsteinEOS, SoftRepulsionForce
+from openmm_dpde import DPDEIntegrator, SoftRepulsionForce
 
-#: In kJ/mol/K. A reduced temperature T is T / KB kelvin.
-KB = 0.00831446261815324
-
-
-def bare(quantity):
-    """A Quantity as a number or an array in OpenMM's units."""
-    return quantity.value_in_unit_system(unit.md_unit_system)
-
-
-def classical(heatCapacity=5):
-    return ClassicalEOS(heatCapacity * KB)
-
-
-def einstein(heatCapacity=5, einsteinTemperature=1):
-    return EinsteinEOS(heatCapacity * KB, einsteinTemperature / KB)
-
-
-def blended(heatCapacity=5, baseline=1, einsteinTemperature=1):
-    return BlendedEinsteinEOS(heatCapacity * KB, baseline * KB, einsteinTemperature / KB)
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "devtools"))
+import fluids
+from fluids import KB, PAPER, Fluid, bare, blended, classical, einstein  # noqa: F401
 
 
 def createSystem(masses, box=None, *, repulsion=None, cutoff=1):
     """`box` is one edge, three edges or three vectors. With a `repulsion` there is a SoftRepulsionForce."""
-    system = openmm.System()
-    for mass in masses:
-        system.addParticle(float(mass))
-    if box is not None:
-        system.setDefaultPeriodicBoxVectors(*(box if np.ndim(box) == 2 else np.eye(3) * box))
-    if repulsion is not None:
-        force = SoftRepulsionForce(repulsion, cutoff)
-        force.setUsesPeriodicBoundaryConditions(box is not None)
-        for _ in masses:
-            force.addParticle()
-        system.addForce(force)
-    return system
+    if repulsion is None:
+        return fluids.createSystem(masses, box)
+    force = SoftRepulsionForce(repulsion, cutoff)
+    force.setUsesPeriodicBoundaryConditions(box is not None)
+    return fluids.createSystem(masses, box, force)
 
 
-def createIntegrator(eos=None, *, sigma=3, kappa=1, cutoff=1, stepSize=0.01, periodic=True, dimensions=3, seed=1):
-    integrator = DPDEIntegrator(eos or classical(), sigma, kappa / KB, cutoff, stepSize)
+def createIntegrator(eos=None, *, kappa=1, periodic=True, seed=1, **options):
+    """`options` are fields of Fluid."""
+    integrator = Fluid(eos=eos or classical(), kappa=kappa, **options).createIntegrator(seed)
     integrator.setUsesPeriodicBoundaryConditions(periodic)
-    integrator.setNumDimensions(dimensions)
-    integrator.setRandomNumberSeed(seed)
     return integrator
 
 
@@ -77,27 +54,30 @@ def thermalize(context, temperature=1, internalTemperature=None, *, seed=1):
     context.getIntegrator().setInternalEnergiesToTemperature(np.divide(internal, KB), seed)
 
 
-def fluid(numParticles=192, eos=None, *, density=3, masses=1, repulsion=None, dimensions=3, seed=1, **options):
+def _setUp(model, numParticles, *, repulsion, eos=None, periodic=True, seed=1, **options):
+    force = "none" if repulsion is None else "soft"
+    model = replace(model, numParticles=numParticles, force=force, repulsion=repulsion, eos=eos or model.eos, **options)
+    integrator = model.createIntegrator(seed)
+    integrator.setUsesPeriodicBoundaryConditions(periodic)
+    return Setup(model.createSystem(), integrator, model.randomPositions(seed))
+
+
+def fluid(numParticles=192, eos=None, *, repulsion=None, **options):
     """Random positions in a periodic cube or square. It has no forces unless there is a `repulsion`.
 
-    `options` go to `createIntegrator`.
+    `options` are `periodic`, `seed` and the fields of Fluid.
     """
-    edge = (numParticles / density) ** (1 / dimensions)
-    positions = np.random.default_rng(seed).uniform(0, edge, (numParticles, 3))
-    positions[:, dimensions:] = 0
-    system = createSystem(np.resize(masses, numParticles), edge, repulsion=repulsion, cutoff=options.get("cutoff", 1))
-    return Setup(system, createIntegrator(eos, dimensions=dimensions, seed=seed, **options), positions)
+    return _setUp(Fluid(eos=classical(), kappa=1), numParticles, repulsion=repulsion, eos=eos, **options)
 
 
-def standardFluid(numParticles=192, **options):
+def standardFluid(numParticles=192, *, repulsion=25, **options):
     """Groot and Warren's fluid, with Cv = 60 and kappa = 50. `repulsion=None` takes its force away."""
-    return fluid(numParticles, **{"eos": classical(60), "repulsion": 25, "sigma": 3, "kappa": 50, **options})
+    return _setUp(Fluid(), numParticles, repulsion=repulsion, **options)
 
 
 def paperFluid(numParticles=1600, *, soft=False, **options):
     """The two-dimensional fluid of the paper's section 4: ideal, or with u = (1 - r/3)^2."""
-    defaults = {"eos": blended(), "density": 1, "dimensions": 2, "cutoff": 3, "sigma": 2**0.5, "kappa": 1}
-    return fluid(numParticles, **{**defaults, "repulsion": 2 / 3 if soft else None, **options})
+    return _setUp(PAPER, numParticles, **{"repulsion": PAPER.repulsion if soft else None, **options})
 
 
 def getPositions(context):

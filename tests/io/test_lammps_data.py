@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import openmm
 import pytest
-from openmm import unit
+from systems import bare
 
 from openmm_dpde import readLammpsData
 from openmm_dpde._readers import lammps_data
@@ -29,14 +29,10 @@ def read(tmp_path):
     return run
 
 
-def bare(quantity):
-    return np.array(quantity.value_in_unit_system(unit.md_unit_system))
-
-
 def flatten(data):
     values = (data.positions, data.velocities, data.masses, data.internalTemperatures)
     arrays = [*map(bare, values), bare(data.boxVectors), bare(data.origin), data.types, data.ids]
-    return np.concatenate([array.ravel() for array in arrays])
+    return np.concatenate([np.ravel(array) for array in arrays])
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ import mdtraj
 import numpy as np
 import openmm
 import pytest
-from openmm import app, unit
+from openmm import app
+from systems import bare
 
 from openmm_dpde import (
     ClassicalEOS,
@@ -32,10 +33,6 @@ REPORTERS = [DPDEReporter, InternalEnergyReporter, ExtendedXYZReporter]
 @pytest.fixture(autouse=True)
 def inScratchFolder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def bare(quantity):
-    return quantity.value_in_unit_system(unit.md_unit_system)
 
 
 def createFluid(*reporters, wrap=None, eos=None, count=COUNT):

@@ -4,16 +4,13 @@ import numpy as np
 import openmm
 import pytest
 from openmm import app, unit
+from systems import bare
 
 from openmm_dpde import ClassicalEOS, DPDEIntegrator, EinsteinEOS, ReservoirEOS, computeProfile, createBeadTopology
 
 KB = 0.00831446261815324
 BOX = np.diag([8.0, 3.0, 5.0])
 NAN = float("nan")
-
-
-def bare(quantity):
-    return quantity.value_in_unit_system(unit.md_unit_system)
 
 
 def build(positions, masses=1.0, *, box=BOX, dimensions=3, eos=None, reservoirs=(), constraints=()):
