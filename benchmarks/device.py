@@ -5,6 +5,7 @@ python benchmarks/device.py --platform CUDA --precision mixed --particles 32000 
 
 import argparse
 import statistics
+from typing import NamedTuple
 
 import openmm
 from fluid import SIGMA, STEP_SIZE, Fluid, secondsPerStep
@@ -12,6 +13,12 @@ from fluid import SIGMA, STEP_SIZE, Fluid, secondsPerStep
 from openmm_dpde import reduced
 
 FORCES = {"custom": "CustomNonbondedForce", "soft": "SoftRepulsionForce", "none": "none"}
+
+
+class Timing(NamedTuple):
+    warmup: int = 50
+    seconds: float = 1
+    rounds: int = 3
 
 
 def createIntegrators(fluid: Fluid) -> dict[str, openmm.Integrator]:
@@ -22,34 +29,40 @@ def createIntegrators(fluid: Fluid) -> dict[str, openmm.Integrator]:
     return integrators
 
 
-def measure(fluid: Fluid, options: argparse.Namespace) -> str:
+def measure(fluid: Fluid, platform: str, precision: str, timing: Timing) -> str:
     """One row of the table."""
-    properties = {"Precision": options.precision}
+    properties = {"Precision": precision}
     integrators = createIntegrators(fluid)
-    contexts = {name: fluid.createContext(each, options.platform, properties) for name, each in integrators.items()}
+    contexts = {name: fluid.createContext(each, platform, properties) for name, each in integrators.items()}
 
     # All start from one state, in which the overlaps of the random positions have relaxed.
-    integrators["DPDE"].step(options.warmup)
+    integrators["DPDE"].step(timing.warmup)
     state = contexts["DPDE"].getState(getPositions=True, getVelocities=True)
     steps = {}
     for name, context in contexts.items():
         context.setPositions(state.getPositions(asNumpy=True))
         context.setVelocities(state.getVelocities(asNumpy=True))
         secondsPerStep(context, 2)  # compiles the kernels
-        steps[name] = max(2, round(options.seconds / secondsPerStep(context, 2)))
+        steps[name] = max(2, round(timing.seconds / secondsPerStep(context, 2)))
 
     # They take turns, so that a change in the machine's load touches all alike.
     before = integrators["DPDE"]._cpp.run.getDiagnostics()
-    rounds = [{name: secondsPerStep(contexts[name], steps[name]) for name in contexts} for _ in range(options.rounds)]
+    rounds = [{name: secondsPerStep(contexts[name], steps[name]) for name in contexts} for _ in range(timing.rounds)]
     after = integrators["DPDE"]._cpp.run.getDiagnostics()
     times = {name: 1000 * statistics.median(each[name] for each in rounds) for name in contexts}
-    launches = (after["launches"] - before["launches"]) / (options.rounds * steps["DPDE"])
+    launches = (after["launches"] - before["launches"]) / (timing.rounds * steps["DPDE"])
 
-    cells = [f"{fluid.numParticles:,}", FORCES[fluid.force], f"{launches:.0f}", f"{after['fewestTasks']:,.0f}"]
-    cells += [f"{after['maxWorkItems']:,.0f}", f"{times['DPDE']:.3g}"]
+    cells = [f"{fluid.numParticles:,}", FORCES[fluid.force], f"{launches:.0f}", f"{times['DPDE']:.3g}"]
     for name in ("Verlet", "DPD"):
         cells.append(f"{times[name]:.3g} ({times['DPDE'] / times[name]:.2f})" if name in times else "")
     return f"| {' | '.join(cells)} |"
+
+
+def printTimings(fluids: list[Fluid], platform: str, precision: str, timing: Timing) -> None:
+    rows = [measure(fluid, platform, precision, timing) for fluid in fluids]
+    print("Times are in ms a step. In brackets is DPDE's time divided by that one.\n")
+    print("| particles | force | launches | DPDE | Verlet | DPD |")
+    print("| --- " * 6 + "|", *rows, sep="\n")
 
 
 def describeDevice(options: argparse.Namespace) -> str:
@@ -63,21 +76,17 @@ def main() -> None:
     parser.add_argument("--precision", choices=["single", "mixed", "double"], default="single")
     parser.add_argument("--particles", type=int, nargs="+", default=[32_000])
     parser.add_argument("--forces", choices=FORCES, nargs="+", default=list(FORCES))
-    parser.add_argument("--warmup", type=int, default=50, help="steps before the timing")
-    parser.add_argument("--seconds", type=float, default=1, help="length of each timing")
-    parser.add_argument("--rounds", type=int, default=3, help="timings of each integrator, whose median is shown")
+    parser.add_argument("--warmup", type=int, default=Timing().warmup, help="steps before the timing")
+    parser.add_argument("--seconds", type=float, default=Timing().seconds, help="length of each timing")
+    parser.add_argument("--rounds", type=int, default=Timing().rounds, help="timings, whose median is shown")
     parser.add_argument("--quick", action="store_true", help="only check that the script works")
     options = parser.parse_args()
     if options.quick:
         options.particles, options.warmup, options.seconds, options.rounds = [3000], 2, 0.05, 1
 
     print(describeDevice(options))
-    print("Times are in ms a step. In brackets is DPDE's time divided by that one.\n")
-    print("| particles | force | launches | fewest tasks | work items at most | DPDE | Verlet | DPD |")
-    print("| --- " * 8 + "|")
-    for numParticles in options.particles:
-        for force in options.forces:
-            print(measure(Fluid(numParticles, force), options), flush=True)
+    fluids = [Fluid(numParticles, force) for numParticles in options.particles for force in options.forces]
+    printTimings(fluids, options.platform, options.precision, Timing(options.warmup, options.seconds, options.rounds))
 
 
 if __name__ == "__main__":
