@@ -1,7 +1,7 @@
 """Simulated time per second at small heat capacities, with each code at its largest stable step.
 
-The system is the standard fluid with kappa = 1 and 864 particles. A step is stable if 5000 of them finish and keep the
-total energy within 1%. That flatters small steps, which cover little time.
+The system is the standard fluid with kappa = 1 and 864 particles. A step is stable if a run to t = 50 finishes and
+keeps the total energy within 1%.
 """
 
 import functools
@@ -11,9 +11,9 @@ import numpy as np
 from fluid import Fluid, secondsPerStep
 from fluids import KB, classical, getFrame
 from lammps_peer import Lammps
-from timing import Run, parseOptions, printTable, ratio, takeTurns
+from timing import Run, createParser, parseOptions, printTable, ratio, takeTurns
 
-STEP_SIZES = (0.1, 0.07, 0.05, 0.03, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001, 0.00005, 0.00002)
+STEP_SIZES = (0.1, 0.07, 0.05, 0.03, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001)
 ENERGY_TOLERANCE = 0.01
 
 
@@ -21,7 +21,7 @@ def findLargestStep(energyChange: Callable[[float], float]) -> float | None:
     return next((step for step in STEP_SIZES if abs(energyChange(step)) < ENERGY_TOLERANCE), None)
 
 
-def compare(heatCapacity: float, steps: int, rounds: int) -> list[object]:
+def compare(heatCapacity: float, duration: float, rounds: int) -> list[object]:
     run = Run(Fluid(864, "soft", classical(heatCapacity), kappa=1))
     integrator = run.integrator
     for seed in range(1, 6):  # the overlaps of the random positions give off heat, which each draw takes away
@@ -36,19 +36,19 @@ def compare(heatCapacity: float, steps: int, rounds: int) -> list[object]:
 
     def ourEnergyChange(stepSize: float) -> float:
         restart(stepSize)
-        integrator.step(steps)
+        integrator.step(round(duration / stepSize))
         return integrator.computeTotalEnergy() / energy - 1
 
     ourStep = findLargestStep(ourEnergyChange)
-    theirStep = findLargestStep(lambda stepSize: peer.run(steps, stepSize).energyChange)
+    theirStep = findLargestStep(lambda stepSize: peer.run(round(duration / stepSize), stepSize).energyChange)
     if ourStep is None or theirStep is None:
         return [heatCapacity, ourStep or "none", "", theirStep or "none", "", ""]
 
     restart(ourStep)
-    timed = steps // 10
+    timed = round(10 * duration)
     skin = peer.findBestSkin(timed, theirStep)
     timers = {
-        "ours": functools.partial(secondsPerStep, run.context, steps // 2),
+        "ours": functools.partial(secondsPerStep, run.context, 5 * timed),
         "theirs": lambda: peer.run(timed, theirStep, skin=skin).secondsPerStep,
     }
     times = takeTurns(timers, rounds)
@@ -57,9 +57,9 @@ def compare(heatCapacity: float, steps: int, rounds: int) -> list[object]:
 
 
 def main() -> None:
-    options = parseOptions(__doc__, rounds=5, threads=False)
-    capacities, steps = ([5], 50) if options.quick else ([2, 5], 5000)
-    rows = [compare(capacity, steps, options.rounds) for capacity in capacities]
+    options = parseOptions(createParser(__doc__, rounds=5, threads=False))
+    capacities, duration = ([5], 0.5) if options.quick else ([2, 5], 50)
+    rows = [compare(capacity, duration, options.rounds) for capacity in capacities]
     printTable(["Cv / kB", "our step", "time a second", "LAMMPS's step", "time a second", "times as fast"], rows)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import openmm
 from fluid import STEP_SIZE, Fluid
 from fluids import KB, PAPER, Frame, blended, classical
-from timing import Run, milliseconds, parseOptions, printTable, ratio, takeTurns
+from timing import Run, createParser, milliseconds, parseOptions, printTable, ratio, takeTurns
 
 import openmm_dpde as dpde
 
@@ -57,6 +57,8 @@ def compare(threads: int, options: argparse.Namespace) -> None:
         for _ in range(steps):
             small.integrator.step(1)
 
+    runs["droplet"].stepsPerTiming = 50
+
     def timeDroplet() -> float:
         runs["droplet"].context.setPositions(sphere.positions)  # before it has evaporated
         return runs["droplet"]()
@@ -93,7 +95,7 @@ def compareMemory(size: int, threads: int) -> None:
 
 
 def main() -> None:
-    options = parseOptions(__doc__, rounds=11)
+    options = parseOptions(createParser(__doc__, rounds=11))
     compareMemory(30_000 if options.quick else 1_000_000, max(options.threads))  # first: a child inherits our peak
     for threads in options.threads:
         compare(threads, options)

@@ -21,12 +21,16 @@ from openmm_dpde import _loader
 Timer = Callable[[], float]
 
 
-def parseOptions(description: str, rounds: int, *, threads: bool = True) -> argparse.Namespace:
+def createParser(description: str, rounds: int, *, threads: bool = True) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--rounds", type=int, default=rounds, help="timings of each case")
     if threads:
         parser.add_argument("--threads", type=int, nargs="+", default=[1, 2], help="and as many MPI ranks for LAMMPS")
     parser.add_argument("--quick", action="store_true", help="only check that the script works")
+    return parser
+
+
+def parseOptions(parser: argparse.ArgumentParser) -> argparse.Namespace:
     options = parser.parse_args()
     if options.quick:
         options.rounds = 1
@@ -53,8 +57,10 @@ class Run:
         with mock.patch.dict(os.environ, OPENMM_DPDE_SIMD=simd):
             self.context = fluid.createContext(self.integrator, "CPU", {"Threads": str(threads)}, start)
         self.step: Callable[[int], None] = self.integrator.step
-        self.step(2)  # allocates the buffers
-        self.stepsPerTiming = max(1, (400_000 if fluid.force == "custom" else 1_600_000) // fluid.numParticles)
+        self.step(1)  # allocates the buffers
+        # OpenMM's own Forces rebuild a neighbour list now and then, which a timing must not miss.
+        stock = any(type(force).__name__.startswith("Custom") for force in self.context.getSystem().getForces())
+        self.stepsPerTiming = max(16 if stock else 2, round(0.5 / secondsPerStep(self.context, 1)))
         #: Totals over all timings: "steps", "seconds", "pairs", the seconds of each part, and processor times.
         self.totals: dict[str, float] = {}
 

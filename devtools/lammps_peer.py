@@ -37,6 +37,9 @@ class Result(NamedTuple):
     secondsPerStep: float
     #: Relative, of the total energy.
     energyChange: float
+    #: At step 0, in LAMMPS's units. The pressure is that of the potential alone.
+    potential: float
+    pressure: float
     frames: list[Frame]
 
 
@@ -66,14 +69,28 @@ class Lammps:
             file.write("\nVelocities\n\n")
             np.savetxt(file, np.column_stack([ids, start.velocities / units.length]), "%d" + " %.17g" * 3)
 
+    def _pairCommands(self, seed: int) -> str:
+        fluid, (_, length, energy, temperature), potential = self.fluid, self.units, POTENTIALS[self.fluid.force]
+        repulsion, cutoff = fluid.repulsion if potential.isSoft else 0, fluid.cutoff / length
+        sigma, kappa = fluid.sigma * length / energy, fluid.kappa / KB / energy / temperature
+        style, coefficients = (
+            f"dpd/fdt/energy {cutoff} {seed}",
+            f"{repulsion * length / energy} {sigma} {kappa} {cutoff}",
+        )
+        if potential.isSoft or fluid.force == "none":
+            return f"pair_style {style}\npair_coeff * * {coefficients}"
+        if (overlay := potential.overlay) is None or self.units != LJ:
+            raise ValueError(f"The potential '{fluid.force}' has no form for LAMMPS in {self.units.style} units.")
+        if overlay.writeFile:
+            (self.folder / "potential.txt").write_text(overlay.writeFile(cutoff))
+        return f"""
+            pair_style    hybrid/overlay {style} {overlay.style} {overlay.arguments.format(cutoff=cutoff)}
+            pair_coeff    * * dpd/fdt/energy {coefficients}
+            pair_coeff    * * {overlay.style} {overlay.coefficients}
+        """
+
     def _model(self, skin: float, seed: int) -> str:
         fluid, (style, length, energy, temperature) = self.fluid, self.units
-        repulsion, cutoff = fluid.repulsion if POTENTIALS[fluid.force].isSoft else 0, fluid.cutoff / length
-        coefficients = (
-            repulsion * length / energy,
-            fluid.sigma * length / energy,
-            fluid.kappa / KB / energy / temperature,
-        )
         return f"""
             units         {style}
             atom_style    dpd
@@ -81,15 +98,15 @@ class Lammps:
             comm_modify   vel yes
             neighbor      {skin / length} bin
             neigh_modify  every 1 delay 0 check yes
-            pair_style    dpd/fdt/energy {cutoff} {seed}
-            pair_coeff    * * {" ".join(map(str, coefficients))} {cutoff}
+            {self._pairCommands(seed)}
             fix           1 all shardlow
             fix           2 all nve
             fix           3 all eos/cv {bare(fluid.eos.heatCapacity) * temperature / energy}
             compute       sums all dpd
             variable      total equal etotal+c_sums[1]+c_sums[2]
-            thermo_style  custom step v_total etotal
-            thermo_modify norm no format float "total=%.12g"
+            compute       virial all pressure NULL virial
+            thermo_style  custom step v_total pe c_virial etotal
+            thermo_modify norm no format float "=%.12g"
         """
 
     def run(
@@ -112,14 +129,14 @@ class Lammps:
         }
         done = subprocess.run(command, cwd=self.folder, env=variables, capture_output=True, text=True)
         output = done.stdout + done.stderr
+        rows = np.array(re.findall(r"(?m)^ *\d+ +=(\S+) +=(\S+) +=(\S+)", output), float)
         if timing := re.search(rf"Loop time of (\S+) on {ranks} procs", output):
-            first, *_, last = map(float, re.findall(r"^ *\d+ +total=(\S+)", output, re.MULTILINE))
-            figures = float(timing[1]) / steps, last / first - 1
+            figures = float(timing[1]) / steps, rows[-1, 0] / rows[0, 0] - 1
         elif re.search("Internal temperature <= zero|Lost atoms", output):
             figures = np.inf, np.inf
         else:
             raise RuntimeError(f"LAMMPS failed:\n{output[-2000:]}")
-        return Result(*figures, self._readFrames() if interval else [])
+        return Result(*figures, *rows[0, 1:], self._readFrames() if interval else [])
 
     def _readFrames(self) -> list[Frame]:
         rows, units = np.loadtxt(self.folder / "run.dump").reshape(-1, self.fluid.numParticles, 8), self.units
