@@ -63,7 +63,7 @@ endforeach()
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
-nanobind_add_module(_native NB_SUPPRESS_WARNINGS plugin_src/python/Module.cpp)
+nanobind_add_module(_native NB_SUPPRESS_WARNINGS NOMINSIZE plugin_src/python/Module.cpp plugin_src/python/Arrays.cpp)
 target_link_libraries(_native PRIVATE OpenMMDPDE)
 set_target_properties(_native PROPERTIES CXX_VISIBILITY_PRESET default) # our types must be those of the core library
 dpde_install(_native)

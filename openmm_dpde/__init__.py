@@ -17,6 +17,7 @@ from ._reporters import (
     InternalEnergyFrames,
     InternalEnergyReporter,
     loadInternalEnergies,
+    writeLammpsData,
 )
 from ._topology import createBeadTopology
 
@@ -41,6 +42,7 @@ __all__ = [
     "loadInternalEnergies",
     "readLammpsData",
     "reduced",
+    "writeLammpsData",
 ]
 
 # Pickles then name the public place of each class, which outlasts any move between private modules.

@@ -3,11 +3,23 @@
 from __future__ import annotations
 
 import numpy as np
+import openmm
 from numpy.typing import ArrayLike, NDArray
+from openmm import app
 
 from ._eos import ReservoirEOS
-from ._errors import InvalidValueError
+from ._errors import InvalidTypeError, InvalidValueError
 from ._integrator import DPDEIntegrator
+from ._loader import native
+
+
+def findContext(context: openmm.Context | app.Simulation) -> openmm.Context:
+    """Return the Context of an argument that may also be a Simulation."""
+    if isinstance(context, app.Simulation):
+        context = context.context
+    if not isinstance(context, openmm.Context):
+        raise InvalidTypeError(f"context must be a Context or a Simulation, not {context!r}.")
+    return context
 
 
 def toIndices(argument: str, values: ArrayLike, numParticles: int | None) -> NDArray[np.intp]:
@@ -24,11 +36,27 @@ def toIndices(argument: str, values: ArrayLike, numParticles: int | None) -> NDA
 
 def getParticleTypes(integrator: DPDEIntegrator, numParticles: int) -> NDArray[np.int64]:
     """Return the type of every particle."""
-    return np.array([integrator.getParticleType(i) for i in range(numParticles)], np.int64)
+    types = np.empty(numParticles, np.int64)
+    native.fillTypes(integrator._cpp, types)
+    return types
+
+
+def getMasses(system: openmm.System) -> NDArray[np.float64]:
+    """Return the mass of every particle in amu."""
+    masses = np.empty(system.getNumParticles())
+    native.fillMasses(int(system.this), masses)
+    return masses
+
+
+def getConstraints(system: openmm.System) -> NDArray[np.intp]:
+    """Return the two particles of every constraint."""
+    pairs = np.empty((system.getNumConstraints(), 2), np.intc)
+    native.fillConstraints(int(system.this), pairs)
+    return pairs.astype(np.intp)
 
 
 def findReservoirs(integrator: DPDEIntegrator, numParticles: int) -> NDArray[np.bool_]:
     """Mark the particles whose type has a `ReservoirEOS`."""
-    types, inverse = np.unique(getParticleTypes(integrator, numParticles), return_inverse=True)
-    isReservoir = [isinstance(integrator.getTypeEOS(int(t)), ReservoirEOS) for t in types]
-    return np.array(isReservoir)[inverse]
+    types = getParticleTypes(integrator, numParticles)
+    used = np.flatnonzero(np.bincount(types)) if types.max() < numParticles else np.unique(types)
+    return np.isin(types, [t for t in used.tolist() if isinstance(integrator.getTypeEOS(t), ReservoirEOS)])

@@ -10,9 +10,9 @@ import openmm
 from numpy.typing import ArrayLike, NDArray
 from openmm import app, unit
 
-from ._errors import InvalidTypeError, InvalidValueError
+from ._errors import InvalidValueError
 from ._integrator import findIntegrator
-from ._particles import findReservoirs, toIndices
+from ._particles import findContext, findReservoirs, getConstraints, getMasses, toIndices
 from ._units import BOLTZMANN, LENGTH, Dimension, Value, asInteger
 
 _SPEED = unit.nanometer / unit.picosecond
@@ -90,10 +90,7 @@ def computeProfile(
     >>> profile = computeProfile(simulation, "x", 20)
     >>> plt.plot(profile.centers / unit.nanometer, profile.internalTemperature / unit.kelvin)
     """
-    if isinstance(context, app.Simulation):
-        context = context.context
-    if not isinstance(context, openmm.Context):
-        raise InvalidTypeError(f"context must be a Context or a Simulation, not {context!r}.")
+    context = findContext(context)
     integrator, system = findIntegrator(context.getIntegrator()), context.getSystem()
     dimensions = integrator.getNumDimensions()
     if not isinstance(axis, str | Integral) or _AXES.get(axis, 3) >= dimensions:
@@ -111,7 +108,7 @@ def computeProfile(
     if not (np.isfinite(positions).all() and np.isfinite(velocities).all()):
         raise InvalidValueError("A position or velocity is not finite: the simulation has blown up.")
     velocities[:, dimensions:] = 0
-    masses = np.array([system.getParticleMass(i).value_in_unit(unit.dalton) for i in range(count)])
+    masses = getMasses(system)
     constraints = _findConstraints(system, masses)
     box = None
     if integrator.getUsesPeriodicBoundaryConditions():
@@ -128,10 +125,12 @@ def computeProfile(
 
     counts, mass = total(masses > 0), total(masses)
     flow = np.column_stack([_ratio(total(masses * v), mass) for v in velocities.T])
-    peculiar = velocities - np.nan_to_num(flow)[np.minimum(bins, numBins - 1)]
+    squares = sum(
+        (v - u.take(bins, mode="clip")) ** 2 for v, u in zip(velocities.T, np.nan_to_num(flow).T, strict=True)
+    )
     # Each constraint takes one degree of freedom, and the measured flow one a dimension.
     freedoms = dimensions * (counts - 1) - total(np.bincount(constraints.ravel(), None, count)) / 2
-    kinetic = _ratio(total(masses * (peculiar**2).sum(axis=1)), BOLTZMANN * freedoms)
+    kinetic = _ratio(total(masses * squares), BOLTZMANN * freedoms)
 
     energies = integrator.getInternalEnergies().value_in_unit(unit.kilojoule_per_mole)
     temperatures = integrator.getInternalTemperatures().value_in_unit(unit.kelvin)
@@ -162,13 +161,14 @@ def _ratio(numerator: Floats, denominator: Floats) -> Floats:
 
 def _findConstraints(system: openmm.System, masses: Floats) -> NDArray[np.intp]:
     """Return the constrained pairs; OpenMM ignores those between massless particles."""
-    listed = [system.getConstraintParameters(i)[:2] for i in range(system.getNumConstraints())]
-    pairs = np.array(listed, dtype=np.intp).reshape(-1, 2)
+    pairs = getConstraints(system)
     return pairs[(masses[pairs] > 0).all(axis=1)]
 
 
 def _beadPositions(positions: Floats, masses: Floats, constraints: NDArray[np.intp]) -> Floats:
     """Give every constrained particle the centre of mass of its cluster."""
+    if len(constraints) == 0:
+        return positions
     cluster = np.arange(len(masses))
     while (cluster[constraints[:, 0]] != cluster[constraints[:, 1]]).any():
         np.minimum.at(cluster, constraints, cluster[constraints[:, ::-1]])
@@ -205,10 +205,14 @@ def _assignBins(
     else:
         if upper - lower > period * (1 + 1e-9):
             raise InvalidValueError(f"limits span {upper - lower} nm, more than the box's {period} nm.")
-        coordinates = lower + (coordinates - lower) % period
+        coordinates = np.maximum(coordinates - period * np.floor((coordinates - lower) / period), lower)
         inside = (coordinates < upper) | (upper - lower >= period * (1 - 1e-9))
     edges = np.linspace(lower, upper, numBins + 1)
-    return edges, np.where(inside, np.searchsorted(edges[1:-1], coordinates, "right"), numBins)
+    bins = np.clip((coordinates - lower) * (numBins / (upper - lower)), 0, numBins - 1).astype(np.intp)
+    # Rounding must not decide on which side of an edge a lattice site lies.
+    bins -= (coordinates < edges[bins]) & (bins > 0)
+    bins += (coordinates >= edges[bins + 1]) & (bins < numBins - 1)
+    return edges, np.where(inside, bins, numBins)
 
 
 def _crossSection(positions: Floats, box: Floats | None, axis: int, given: Value) -> float:

@@ -16,7 +16,7 @@ from .unit_names import StatedUnit
 _WHITESPACE = " "
 _SEPARATORS = (";", "\t", ",", "|", _WHITESPACE)
 _HASH = r"#(?!N/A|DIV/0|VALUE!|REF!|NUM!|NAME\?)"  # not a spreadsheet's error
-_COMMENT_LINE = re.compile(rf'\s*"?({_HASH}|[!%@]|//|&\s*$)+')
+_COMMENT_LINE = re.compile(rf'\s*"?({_HASH}|[!%@]|//|```|&\s*$)+')
 _TRAILING_COMMENT = re.compile(rf"\s({_HASH}|!).*|(?<=\d)#.*")
 _STARTS_AS_NUMBER = re.compile(r"[+-]?[.,]?\d|[+-]?(nan|inf)$", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -67,12 +67,16 @@ class DelimitedTable:
             self.separator != _WHITESPACE and not _COMMENT_LINE.match(self.file.lines[self.headerLine or 0])
         )
         taken = {index for index, _ in self.rows}
-        remarks = [index for index, line in enumerate(self.file.lines) if index not in taken and line.strip()]
+        remarks = {index: line for index, line in enumerate(self.file.lines) if index not in taken and line.strip()}
+        if isHeader and self.headerLine is not None:
+            # Other columns have their own units, but what follows the last one is a remark.
+            spare = self.names[max(len(row) for _, row in self.rows) :]
+            remarks[self.headerLine] = ",".join([*spare, *re.split(r"\S\s+#", remarks[self.headerLine])[1:]])
         stated = {}
         for column, given in columns.items():
             units = checkColumn(self.file, self.headerLine, self.name(column), given, strict=isHeader)
             if not units:
-                checkRemarks(self.file, [i for i in remarks if i != self.headerLine or not isHeader], given)
+                checkRemarks(self.file, remarks.items(), given)
             stated[column] = units
         return stated
 

@@ -37,19 +37,22 @@ _LAMMPS_STYLES = {
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^]]*)\]|\{([^}]*)\}|<([^>]*)>")
 # What stands in brackets without being a unit: an argument, a condition, or where the numbers come from.
 _REMARK = re.compile(
-    r"[-*]?|[trx]|rij|r_ij|theta|θ|\d[\d.-]*( ?(k|bar|atm|[kmg]?pa))?|.*=.*|/ ?(mole?|atom|particle|molecule|bead)"
+    r"[-*]?|[trx]|t_?(0|r|ref)|(?-i:[A-Z]+\d[A-Z\d]*)|remark"
+    r"|rij|r_ij|theta|θ|\d[\d.-]*( ?(k|bar|atm|[kmg]?pa))?|.*=.*|/ ?(mole?|atom|particle|molecule|bead)"
     r"|tot(al)?|int(ernal)?|abs(olute)?|fit(ted)?|meas(ured)?|calc(ulated)?|exp(t|eriment(al)?)?\.?|sim(ulat(ed|ion))?"
     r"|mean|avg|average|smooth(ed)?|shifted|raw|dft|md|cg|ibi|solid|liquid|gas",
     re.IGNORECASE,
 )
-_TRANSFORMED = re.compile(r"10\^|\b1e[+-]?\d|[x×*/]\s*10+\b|\b10*\s*[x×*/]|^\s*(ln|log(10)?|sqrt)\b", re.IGNORECASE)
+_TRANSFORMED = re.compile(
+    r"10\^|\b1e[+-]?\d|[x×*/]\s*10+\b|\b10*\s*[x×*/]|^\s*(ln|log(10)?|sqrt|beta|β)\b|-\s*273", re.IGNORECASE
+)
 _DERIVATIVE = re.compile(r"/\s*[d∂][rx]\b", re.IGNORECASE)
 _WORD = re.compile(r"/\s*kB|[^\W\d_]+(?:\s?\^?-\d|\^?\d)?")
 # Words that are units only where nothing else could be meant.
 _TOO_SHORT = re.compile(r"[a-z]|[A-Z]|at|cal|ha|eh|red|um|pm|uk|nn|pn|ang|mk|fu", re.IGNORECASE)
 _NAMES_UNITS = re.compile(r"\bunits?\b|axis\s+label", re.IGNORECASE)
 _NAMES_QUANTITY = re.compile(
-    r"(\b[teurv]|\btemp\w*|\benerg\w*|potential|distances?)(\s+(is|are|in))*[\s(\[/:,]*$", re.I
+    r"(\b[teurv]|\btemp\w*|\benerg\w*|potential|distances?)(\s+(is|are|in|given|expressed|measured))*[\s(\[/:,]*$", re.I
 )
 
 
@@ -127,18 +130,19 @@ def checkColumn(file: TextFile, index: int | None, name: str, given: GivenUnit, 
     return stated
 
 
-def checkRemarks(file: TextFile, indices: Iterable[int], given: GivenUnit) -> None:
+def checkRemarks(file: TextFile, remarks: Iterable[tuple[int, str]], given: GivenUnit) -> None:
     """Look for the unit of a quantity in titles and comments. A passing mention of another one only warns."""
     conflicts = []
-    for index in indices:
-        line = file.lines[index][:300]
-        style = re.search(r"\bunits\b[:= ]+(real|metal|electron)\b", line, re.IGNORECASE)
+    for index, remark in remarks:
+        line = remark[:300]
+        style = re.search(r"\bunits\b[:=, ]+(real|metal|electron)\b", line, re.IGNORECASE)
         size = _LAMMPS_STYLES[style[1].lower()].get(given.quantity) if style else None
         if size is not None:
             if _isAmong(given.size, [size]):
                 return
             conflicts.append((True, index, StatedUnit(given.quantity, (), (size,))))
         text = normalize(line)
+        isOnlyUnits = all(isUnit(cell) for cell in re.split(r"[,;\t]", line.strip('#" ')) if cell.strip())
         for start, end, stated in _findRuns(text):
             before, kind = text[:start], stated.kind.removeprefix("relative ")
             isNamed = _NAMES_QUANTITY.search(before) is not None
@@ -149,7 +153,8 @@ def checkRemarks(file: TextFile, indices: Iterable[int], given: GivenUnit) -> No
             if kind == given.quantity and stated.per in ((), ("mass",)) and not isValue:
                 if given.accepts(stated):
                     return
-                conflicts.append((isNamed or _NAMES_UNITS.search(before) is not None, index, stated))
+                isLabel = isOnlyUnits or before.endswith(("(", "[")) or _NAMES_UNITS.search(before) is not None
+                conflicts.append((isNamed or isLabel, index, stated))
     if conflicts:
         isCertain, index, stated = max(conflicts, key=lambda conflict: conflict[0])
         cause = _describeConflict(quote(file.lines[index].strip()), stated, given)
@@ -181,10 +186,10 @@ def _findUnits(name: str, quantity: str) -> tuple[list[StatedUnit], list[str]]:
         for piece in re.split("[,;]", brackets[brackets.lastindex or 0]):
             if _REMARK.fullmatch(piece.strip()):
                 continue
-            found = parseUnit(re.split(r"\s(?:of|at)\s", piece)[0])
+            found = parseUnit(re.split(r"\s(?:of|at)\s|(?<=mol)\s+[A-Z][A-Z\d]{2,}", piece)[0])
             if found and found.kind not in ("mole", "particle"):
                 stated.append(found)
-            else:
+            elif not brackets[0].startswith("<"):  # <U> is a mean
                 unknown.append(piece)
     if stated:
         return stated, unknown
@@ -192,7 +197,9 @@ def _findUnits(name: str, quantity: str) -> tuple[list[StatedUnit], list[str]]:
     rest = re.sub(r"(?i:(temp|temperature|energy))(?=[A-Z])", r"\1 ", _BRACKETS.sub("", name)).strip()
     for start, end, found in _findRuns(rest):
         word = rest[start:end]
-        isName = start == 0 and ((quantity != "temperature" and len(word) == 1) or found.kind in ("reduced", "thermal"))
+        # The first word is the name itself, or the c_ of a LAMMPS compute, unless it stands alone for a temperature.
+        isAlone = quantity == "temperature" and word == rest
+        isName = start == 0 and not isAlone and (len(word) == 1 or found.kind in ("reduced", "thermal"))
         isSubscript = (word in ("cal", "k") and quantity == "energy") or (
             found.kind == "reduced" and "_" in rest[:start]
         )

@@ -1,32 +1,34 @@
-"""Read the particles and the box of a LAMMPS data file of `atom_style dpd`."""
+"""Read the particles, the bonds and the box of a LAMMPS data file."""
 
 from __future__ import annotations
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from openmm import Vec3, unit
 
 from .._errors import InvalidValueError
-from .._units import BOLTZMANN
+from .._units import BOLTZMANN, HEAT_CAPACITY
+from .atom_styles import STYLES, TOPOLOGY, checkGuess, describeDoubt, findStatedStyle, guessStyle
 from .compression import MEBIBYTE
 from .lammps_sections import Layout, Section, readLayout
 from .text import TextFile, readText
+from .unit_names import ELECTRONVOLT
 
 MAX_BYTES = 2048 * MEBIBYTE
 
 # A style's length, velocity and temperature in nm, nm/ps and K. Masses are amu in all three.
 _UNITS = {"metal": (0.1, 0.1, 1.0), "real": (0.1, 100.0, 1.0), "lj": (1.0, 1.0, 1 / BOLTZMANN)}
-_ATOM_COLUMNS = ("id", "type", "internal temperature", "x", "y", "z")
+_ENERGY_UNITS = {"metal": ELECTRONVOLT, "real": 4.184, "lj": 1.0}
 _IMAGE_COLUMNS = ("x image flag", "y image flag", "z image flag")
 _BOUNDS = ("xlo xhi", "ylo yhi", "zlo zhi")
 _VECTORS = ("avec", "bvec", "cvec")
 _HEADER = {"atoms", "atom types", "xy xz yz", "abc origin", *_BOUNDS, *_VECTORS}
-_OTHER_STYLE = re.compile("atomic|charge|bond|angle|molecular|full|sphere|hybrid|sph|[emt]dpd")
-_UNUSED_HEADER = re.compile(r"(bond|angle|dihedral|improper) types|extra \w+ per atom")
+_UNUSED_HEADER = re.compile(r"(bond|angle|dihedral|improper) types|extra \w+ per atom|crossterms")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,35 +46,67 @@ class LammpsData:
     types
         (N,) integers, numbered from 1 as in the file.
     internalTemperatures
-        (N,) in K.
+        (N,) in K for the styles dpd and edpd, or else None.
     boxVectors
         Three `Vec3` in nm, in the reduced form that OpenMM requires.
     origin
         The lower corner of the box, a `Vec3` in nm.
     ids
         (N,) ascending integers, which may have gaps.
+    molecules
+        (N,) integers as in the file; None if the style has none.
+    charges
+        (N,) in elementary charges, which with "lj" are the file's numbers; None if the style has none.
+    bonds, angles
+        (M, 2) and (K, 3) indices of particles in these arrays, from 0 and in the order of the file. They may be empty.
+    bondTypes, angleTypes
+        (M,) and (K,) integers, numbered from 1 as in the file.
+    heatCapacities
+        (N,) in kJ/mol/K for the style edpd, or else None.
     """
 
     positions: unit.Quantity
     velocities: unit.Quantity
     masses: unit.Quantity | None
     types: NDArray[np.int64]
-    internalTemperatures: unit.Quantity
+    internalTemperatures: unit.Quantity | None
     boxVectors: unit.Quantity
     origin: unit.Quantity
     ids: NDArray[np.int64]
+    molecules: NDArray[np.int64] | None = None
+    charges: unit.Quantity | None = None
+    bonds: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), np.int64))
+    bondTypes: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    angles: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 3), np.int64))
+    angleTypes: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    heatCapacities: unit.Quantity | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle of 0.1.0 lacks the fields that have defaults.
+        vars(self).update(vars(LammpsData(**state)))
 
 
-def readLammpsData(path: str | os.PathLike[str], units: str) -> LammpsData:
-    """Read a LAMMPS data file of `atom_style dpd`, converted to OpenMM's units.
+def unitSizes(units: str) -> tuple[float, float, float]:
+    """Return the length, velocity and temperature of a LAMMPS unit style in nm, nm/ps and K."""
+    if not isinstance(units, str) or units not in _UNITS:
+        raise InvalidValueError(f"units must be 'metal', 'real' or 'lj', not {units!r}.")
+    return _UNITS[units]
+
+
+def readLammpsData(path: str | os.PathLike[str], units: str, *, atomStyle: str | None = None) -> LammpsData:
+    """Read a LAMMPS data file, converted to OpenMM's units.
 
     Parameters
     ----------
     path
-        The file, plain or gzipped, of at most 2 GiB of text.
+        The file, plain or compressed, of at most 2 GiB of text.
     units
         "metal", "real" or "lj", as in the script's `units` command. With "lj", length, mass and time are read as
         nm, amu and ps, and T = T*/kB.
+    atomStyle
+        "atomic", "charge", "bond", "angle", "molecular", "full", "dpd", "edpd" or "mdpd", as in the script's
+        `atom_style` command. The default is the style that the Atoms line names, or else dpd. Then a file that may be
+        of another style is refused, or read with a warning.
 
     Raises
     ------
@@ -84,18 +118,26 @@ def readLammpsData(path: str | os.PathLike[str], units: str) -> LammpsData:
     >>> for mass in data.masses:
     ...     system.addParticle(mass)
     """
-    if not isinstance(units, str) or units not in _UNITS:
-        raise InvalidValueError(f"units must be 'metal', 'real' or 'lj', not {units!r}.")
-    length, speed, temperature = _UNITS[units]
+    length, speed, temperature = unitSizes(units)
+    if atomStyle is not None and (not isinstance(atomStyle, str) or atomStyle not in STYLES):
+        raise InvalidValueError(f"atomStyle must be one of {', '.join(STYLES)}, not {atomStyle!r}.")
     layout = readLayout(readText(path, MAX_BYTES))
-    _checkHeader(layout, units)
-    labels = _readLabels(layout)
-    atoms = _readAtoms(layout, labels)
-    ids, types = atoms[:, :2].astype(np.int64).T
+    layout.count("atoms")
+    labels = _readLabels(layout, "atom")
+    style, atoms = _readStyleAndAtoms(layout, labels, atomStyle, units)
+    _checkHeader(layout, units, style)
+    ids, types = atoms["id"].astype(np.int64), atoms["type"].astype(np.int64)
     masses = _readMasses(layout, labels)
+    bonds, bondTypes = _readBonded(layout, "bond", 2, ids)
+    angles, angleTypes = _readBonded(layout, "angle", 3, ids)
+
+    def quantity(column: str, size: float, target: unit.Unit) -> unit.Quantity | None:
+        return unit.Quantity(atoms[column] * size, target) if column in atoms else None
 
     origin, box = _readBox(layout)
-    positions = atoms[:, 3:6] + (atoms[:, 6:] @ box if atoms.shape[1] > 6 else 0)
+    positions = np.column_stack([atoms[axis] for axis in "xyz"])
+    if _IMAGE_COLUMNS[0] in atoms:
+        positions += np.column_stack([atoms[column] for column in _IMAGE_COLUMNS]) @ box
     velocities = _readVelocities(layout, ids)
     if "avec" in layout.header:
         # OpenMM needs a along x and b in the xy plane, so turn everything about the origin.
@@ -109,24 +151,30 @@ def readLammpsData(path: str | os.PathLike[str], units: str) -> LammpsData:
         velocities=unit.Quantity(velocities * speed, unit.nanometer / unit.picosecond),
         masses=None if masses is None else unit.Quantity(masses[types - 1], unit.dalton),
         types=types,
-        internalTemperatures=unit.Quantity(atoms[:, 2] * temperature, unit.kelvin),
+        internalTemperatures=quantity("internal temperature", temperature, unit.kelvin),
         boxVectors=unit.Quantity(_reduce(box * length), unit.nanometer),
         origin=unit.Quantity(Vec3(*(origin * length).tolist()), unit.nanometer),
         ids=ids,
+        molecules=atoms["molecule"].astype(np.int64) if "molecule" in atoms else None,
+        charges=quantity("charge", 1, unit.elementary_charge),
+        bonds=bonds,
+        bondTypes=bondTypes,
+        angles=angles,
+        angleTypes=angleTypes,
+        heatCapacities=quantity("heat capacity", _ENERGY_UNITS[units] / temperature, HEAT_CAPACITY.unit),
     )
 
 
-def _checkHeader(layout: Layout, units: str) -> None:
+def _checkHeader(layout: Layout, units: str, style: str) -> None:
     file, firstLine = layout.file, min((i for i, _ in layout.header.values()), default=0)
-    layout.count("atoms")
     for index, line in enumerate(file.lines[:firstLine]):
-        stated = re.search(r"write_data.*\bunits = (\w+)", line)
+        stated = re.search(r"write(?:_data|LammpsData).*\bunits = (\w+)", line)
         if stated and stated[1] != units:
-            raise file.error(index, f"LAMMPS wrote this file in {stated[1]} units, but units={units!r}.")
+            raise file.error(index, f"this file was written in {stated[1]} units, but units={units!r}.")
     for keyword, (index, values) in layout.header.items():
-        known = keyword in _HEADER or _UNUSED_HEADER.fullmatch(keyword)
+        known = keyword in _HEADER or keyword in TOPOLOGY.get(style, ()) or _UNUSED_HEADER.fullmatch(keyword)
         if not known and values != [0] and index >= layout.header["atoms"][0]:
-            raise file.error(index, f"atom_style dpd has no header line '{keyword}'.")
+            raise file.error(index, f"atom_style {style} has no header line '{keyword}'.")
 
 
 def _readBox(layout: Layout) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -156,8 +204,8 @@ def _reduce(box: NDArray[np.float64]) -> tuple[Vec3, ...]:
     return tuple(Vec3(*vector) for vector in box.tolist())
 
 
-def _readLabels(layout: Layout) -> dict[str, int]:
-    section = layout.sections.get("atom type labels", Section(0, "", ""))
+def _readLabels(layout: Layout, kind: str) -> dict[str, int]:
+    section = layout.sections.get(f"{kind} type labels", Section(0, "", ""))
     labels = {}
     for index, row in zip(section.indices, section.rows, strict=True):
         words = row.split()
@@ -167,20 +215,63 @@ def _readLabels(layout: Layout) -> dict[str, int]:
     return labels
 
 
-def _readAtoms(layout: Layout, labels: dict[str, int]) -> NDArray[np.float64]:
+def _readStyleAndAtoms(
+    layout: Layout, labels: dict[str, int], atomStyle: str | None, units: str
+) -> tuple[str, dict[str, NDArray[np.float64]]]:
     file, section = layout.file, layout.sections.get("atoms")
     if section is None:
         raise file.error(len(file.lines) - 1, "the file ends without an Atoms section.")
-    style = section.comment.lower().partition(" ")[0]
-    if _OTHER_STYLE.fullmatch(style):
-        raise file.error(section.line, f"the file is of atom_style {style}, not dpd.")
-    hasImages = bool(section.rows) and len(section.rows[0].split()) == 9
-    atoms = layout.table(section, "atoms", _ATOM_COLUMNS + _IMAGE_COLUMNS * hasImages, labels)
-    _checkTypes(layout, section, atoms[:, 1])
-    _check(file, section, atoms[:, 2] >= 0, atoms[:, 2], "the internal temperature {} is negative.")
-    for flags in atoms[:, 6:].T:
-        _check(file, section, flags % 1 == 0, flags, "the image flag {} is not a whole number.")
-    return atoms[_order(file, section, atoms[:, 0], "id")]
+    if not section.rows:
+        raise file.error(section.line, "the Atoms section has no rows.")
+    if stated := findStatedStyle(layout, section, atomStyle):
+        return stated, _readAtoms(layout, section, labels, stated)
+    style = guessStyle(layout, section)
+    try:
+        atoms = _readAtoms(layout, section, labels, style)
+    except InvalidValueError as error:
+        asGuessed = str(error).removeprefix(f"{file.name}, ")
+        raise file.error(section.line, f"{describeDoubt(section)} As {style} it fails at {asGuessed}") from None
+    if style == "dpd":
+        checkGuess(layout, section, atoms["internal temperature"], units)
+    return style, atoms
+
+
+def _readAtoms(layout: Layout, section: Section, labels: dict[str, int], style: str) -> dict[str, NDArray[np.float64]]:
+    """Return each column by its meaning, in order of id."""
+    file, meanings = layout.file, ("id", *STYLES[style], "x", "y", "z")
+    meanings += _IMAGE_COLUMNS * (len(section.rows[0].split()) == len(meanings) + 3)
+    atoms = dict(zip(meanings, layout.table(section, "atoms", meanings, labels).T, strict=True))
+    _checkTypes(layout, section, atoms["type"], "atom")
+    for meaning, values in atoms.items():
+        if meaning in ("internal temperature", "heat capacity"):
+            _check(file, section, values >= 0, values, f"the {meaning} {{}} is negative.")
+        elif meaning == "molecule" or meaning in _IMAGE_COLUMNS:
+            valid = (values % 1 == 0) & (np.abs(values) < 2**53)
+            _check(file, section, valid, values, f"the {re.sub('^[xyz] ', '', meaning)} {{}} is not a whole number.")
+    order = _order(file, section, atoms["id"], "id")
+    return {meaning: values[order] for meaning, values in atoms.items()}
+
+
+def _readBonded(
+    layout: Layout, kind: str, size: int, ids: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Return the particle indices and the type of each bond or angle."""
+    file, section = layout.file, layout.sections.get(f"{kind}s")
+    index, announced = layout.header.get(f"{kind}s", (None, [0]))
+    if announced == [0] and (section is None or not section.rows):
+        return np.empty((0, size), np.int64), np.empty(0, np.int64)
+    if section is None:
+        raise file.error(index, f"this line announces {kind}s, but the file has no {kind.title()}s section.")
+    if announced == [0]:
+        raise file.error(section.line, f"the header announces no {kind}s. Add a line '{len(section.rows)} {kind}s'.")
+    table = layout.table(section, f"{kind}s", ("id", "type", *["atom"] * size), _readLabels(layout, kind))
+    _checkTypes(layout, section, table[:, 1], kind)
+    members = table[:, 2:]
+    for column in members.T:
+        _check(file, section, np.isin(column, ids), column, "no atom has the id {}.")
+    distinct = np.diff(np.sort(members)).min(axis=1) > 0
+    _check(file, section, distinct, table[:, 0], f"the {kind} {{}} has one atom twice.")
+    return np.searchsorted(ids, members.astype(np.int64)).astype(np.int64), table[:, 1].astype(np.int64)
 
 
 def _readVelocities(layout: Layout, ids: NDArray[np.int64]) -> NDArray[np.float64]:
@@ -197,15 +288,15 @@ def _readMasses(layout: Layout, labels: dict[str, int]) -> NDArray[np.float64] |
     if section is None:
         return None
     types, masses = layout.table(section, "atom types", ("type", "mass"), labels).T
-    _checkTypes(layout, section, types)
+    _checkTypes(layout, section, types, "atom")
     _check(layout.file, section, masses > 0, masses, "the mass {} is not positive.")
     return masses[_order(layout.file, section, types, "type")]
 
 
-def _checkTypes(layout: Layout, section: Section, types: NDArray[np.float64]) -> None:
-    count = layout.count("atom types")
+def _checkTypes(layout: Layout, section: Section, types: NDArray[np.float64], kind: str) -> None:
+    count = layout.count(f"{kind} types")
     valid = (types % 1 == 0) & (types >= 1) & (types <= count)
-    cause = f"the type {{}} is not one of the header's atom types, 1 to {count}."
+    cause = f"the type {{}} is not one of the header's {kind} types, 1 to {count}."
     _check(layout.file, section, valid, types, cause)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from .text import TextFile, parseNumber, quote
 
-_KNOWN_SECTION = re.compile(r"atoms|velocities|masses|.* (coeffs|type labels)")
+_KNOWN_SECTION = re.compile(r"atoms|velocities|masses|bonds|angles|.* (coeffs|type labels)")
 
 
 @dataclass
@@ -102,8 +101,7 @@ def readLayout(file: TextFile) -> Layout:
             if keyword in layout.sections:
                 raise file.error(index, f"this is a second {content} section. Remove one.")
             if not _KNOWN_SECTION.fullmatch(keyword):
-                notice = file.error(index, f"the section {quote(content)} is not read.")
-                warnings.warn(str(notice), stacklevel=3)
+                file.warn(index, f"the section {quote(content)} is not read.")
             section = layout.sections[keyword] = Section(index, content, comment.strip())
         elif section is not None:
             section.indices.append(index)
@@ -123,8 +121,9 @@ def _startsSection(layout: Layout, current: Section | None, content: str) -> boo
     # A fix may add a section of any name, but it cannot interrupt another section.
     if current is None or len(words) != 1 or not content[0].isalpha():
         return False
-    perAtom = current.name.lower() in ("atoms", "velocities")
-    return not perAtom or len(current.rows) >= layout.count("atoms")
+    counted = current.name.lower().replace("velocities", "atoms")
+    isComplete = counted not in layout.header or len(current.rows) >= layout.header[counted][1][0]
+    return isComplete or words[0] in ("dihedrals", "impropers")
 
 
 def _addHeaderLine(layout: Layout, index: int, content: str) -> None:
@@ -136,8 +135,7 @@ def _addHeaderLine(layout: Layout, index: int, content: str) -> None:
     if count == 0 or not keyword:
         raise file.error(
             index,
-            f"{quote(content)} is neither a header line such as '100 atoms' nor a "
-            "section of atom_style dpd. Start a comment with '#'.",
+            f"{quote(content)} is neither a header line such as '100 atoms' nor a section. Start a comment with '#'.",
         )
     if keyword in layout.header:
         raise file.error(index, f"this is a second '{keyword}' line. Remove one.")

@@ -58,7 +58,7 @@ def findSection(file: TextFile, keyword: str | None, units: Iterable[GivenUnit])
     """Return the section with a keyword, or the only one. The comments above the first must not name other units."""
     sections = _splitSections(file)
     for given in units:
-        checkRemarks(file, range(sections[0].countLine), given)
+        checkRemarks(file, enumerate(file.lines[: sections[0].countLine]), given)
     places = [section.countLine for section in sections]
     return sections[_choose(file, places, "keyword", keyword, [section.keyword for section in sections])]
 

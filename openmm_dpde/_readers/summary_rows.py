@@ -26,7 +26,7 @@ def withoutLabelledSummaries(file: TextFile, rows: list[tuple[int, list[str]]]) 
 
     def isLabelled(position: int, *patterns: re.Pattern[str]) -> bool:
         index, cells = rows[position]
-        labels = [*cells, file.lines[index].partition("#")[2].strip()]
+        labels = [label.strip("*_= ") for label in (*cells, file.lines[index].partition("#")[2])]
         return any(
             pattern.fullmatch(label) for label in labels if label[:1] not in "0123456789-." for pattern in patterns
         )

@@ -83,9 +83,13 @@ _SPELLINGS = [
         (r"\\(mathrm|text|rm|cdot|times|[,;! ])|[$\\]", " "),
         (r"([_^])\{([^}]*)\}", r"\1\2"),
         (r"\*\*(?=-?\d)", "^"),
+        (r"°\s*[cf]\b|(?-i:^T[CF]$)", " celsius"),  # no relative scale is read, so one name serves
+        (r"^(t|temp\w*)\s*[(\[]r[)\]]", "T (rankine)"),
+        (r"hartree[- ]fock|(?-i:Au)(?![a-z])", "remark"),
         (r"(?:°|\^\s*circ|(?<![a-z])deg(?:rees?|\.)?|(?<![a-z])o(?=(?-i:[CF])\b))[\s_]*(?=[cfk]|rankine)", " "),
         (r"(?:°|(?<![a-z])deg(?:rees?|\.)?)[\s_]*r\b", " rankine"),
         (r"(?<![a-z])cm\s*\^?-1|1/cm", "wavenumber"),
+        (r"(?<![a-z])k (?=j|cal)", "k"),
         (r"electron[ -]volt", "electronvolt"),
         (r"formula[ _]unit|f\.u\.|unit[ _]cell", "cell"),
         (r"\ba\.\s?u\b\.?", "au"),

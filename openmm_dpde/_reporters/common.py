@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import warnings
+from collections.abc import Iterator
 from numbers import Real
 from pathlib import Path
 
@@ -14,6 +17,8 @@ from .._errors import InvalidValueError
 from .._integrator import findIntegrator
 from .._particles import toIndices
 from .._units import asFlag
+
+COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".lzma", ".zst", ".lz4", ".zip", ".npz")
 
 
 def toStepCount(argument: str, value: object) -> int:
@@ -36,8 +41,27 @@ def createOutput(file: str | os.PathLike[str], append: bool) -> Path:
     path = Path(file).absolute()
     if path.suffix in (".gz", ".bz2"):
         raise InvalidValueError(f"{file}: reporters do not compress. Leave out '{path.suffix}'.")
+    if path.suffix.lower() in COMPRESSED_SUFFIXES:
+        warnings.warn(f"{file}: reporters do not compress. Leave out '{path.suffix}'.", stacklevel=3)
     path.open("ab" if asFlag("append", append) else "wb").close()
     return path
+
+
+@contextlib.contextmanager
+def cutBackOnFailure(path: Path, size: int) -> Iterator[None]:
+    """Remove what a write that fails or is interrupted, as on a full disk, has left after `size` bytes."""
+    try:
+        yield
+    except BaseException:
+        with contextlib.suppress(OSError):  # a pipe or a device cannot be cut
+            os.truncate(path, size)
+        raise
+
+
+def appendWhole(path: Path, *parts: bytes) -> None:
+    """Add all of the parts to a file, or nothing."""
+    with cutBackOnFailure(path, path.stat().st_size if path.exists() else 0), path.open("ab") as stream:
+        stream.writelines(parts)
 
 
 def selectParticles(simulation: app.Simulation, atomSubset: NDArray[np.intp] | None) -> NDArray[np.intp]:

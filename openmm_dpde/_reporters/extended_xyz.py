@@ -3,29 +3,52 @@
 from __future__ import annotations
 
 import os
+import re
+import warnings
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import openmm
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from openmm import app, unit
 
 from .._errors import InvalidValueError
 from .._integrator import findIntegrator
+from .._loader import native
 from .._particles import getParticleTypes, toIndices
 from .._units import asFlag
-from .common import createOutput, getInternalValues, selectParticles, stepsToNextReport, toStepCount
+from .common import appendWhole, createOutput, getInternalValues, selectParticles, stepsToNextReport, toStepCount
 
-_FORMAT = "Properties=species:S:1:pos:R:3:dpde_type:I:1:internal_energy:R:1:internal_temperature:R:1 dpde_format=1"
+_COLUMNS = "Properties=species:S:1:pos:R:3:dpde_type:I:1:internal_energy:R:1:internal_temperature:R:1"
+_FORMATS = {1: f"{_COLUMNS} dpde_format=1", 2: f"{_COLUMNS}:name:S:1 dpde_format=2"}
+
+
+@dataclass(frozen=True)
+class _Labels:
+    """The distinct elements and names of a Topology, and which of them each atom has."""
+
+    topology: app.Topology
+    indices: NDArray[np.int64]
+    species: list[str]
+    names: list[str]
+
+    @classmethod
+    def of(cls, topology: app.Topology) -> _Labels:
+        kinds: dict[tuple[Any, str], int] = {}
+        indices = [kinds.setdefault((atom.element, atom.name), len(kinds)) for atom in topology.atoms()]
+        species = [element.symbol if element else "X" for element, _ in kinds]
+        names = [re.sub(r'[\s"]', "_", str(name).strip()) or "_" for _, name in kinds]
+        return cls(topology, np.array(indices, np.int64), species, names)
 
 
 class ExtendedXYZReporter:
     """Writes an extended XYZ trajectory that OVITO can colour by `internal_temperature`.
 
     Each particle has its element (X for a bead), its position in angstroms, its type,
-    its internal energy in kJ/mol and its internal temperature in K.
+    its internal energy in kJ/mol, its internal temperature in K, and its name in the Topology.
 
     Parameters
     ----------
@@ -58,8 +81,9 @@ class ExtendedXYZReporter:
             None if enforcePeriodicBox is None else asFlag("enforcePeriodicBox", enforcePeriodicBox)
         )
         self._path = createOutput(file, append)
-        if self._path.stat().st_size:
-            _dropUnfinishedFrame(self._path)
+        # A file keeps its columns, so that all its frames can be read alike.
+        self._version = (self._path.stat().st_size and _dropUnfinishedFrame(self._path)) or max(_FORMATS)
+        self._labels: _Labels | None = None
 
     def describeNextReport(self, simulation: app.Simulation) -> dict[str, Any]:
         """Tell the Simulation when the next report is due and what it needs."""
@@ -74,44 +98,52 @@ class ExtendedXYZReporter:
         """Write one frame."""
         count, step = simulation.system.getNumParticles(), simulation.currentStep
         indices = selectParticles(simulation, self._subset)
-        positions = state.getPositions(asNumpy=True).value_in_unit(unit.angstrom)[indices]
+        positions = state.getPositions(asNumpy=True).value_in_unit(unit.angstrom).take(indices, axis=0)
         if not np.isfinite(positions).all():
             raise InvalidValueError(f"A position is not finite at step {step}. Take a smaller step.")
-        symbols = [a.element.symbol if a.element else "X" for a in simulation.topology.atoms()]
-        if len(symbols) != count:
-            raise InvalidValueError(
-                f"The Topology has {len(symbols)} atoms but the System has {count} "
-                "particles. Make one with createBeadTopology."
-            )
+        labels = self._getLabels(simulation.topology, count)
         integrator = findIntegrator(simulation.integrator)
-        comment = f"{_FORMAT} Step={step} Time={state.getTime().value_in_unit(unit.picosecond)}"
+        comment = f"{_FORMATS[self._version]} Step={step} Time={state.getTime().value_in_unit(unit.picosecond)}"
         if integrator.getUsesPeriodicBoundaryConditions():
             box = state.getPeriodicBoxVectors(asNumpy=True).value_in_unit(unit.angstrom)
             lattice = " ".join(f"{value:.10g}" for value in box.ravel())
             flags = "T T T" if integrator.getNumDimensions() == 3 else "T T F"
             comment = f'Lattice="{lattice}" {comment} pbc="{flags}"'
-        rows = zip(
-            indices.tolist(),
-            positions.tolist(),
-            getParticleTypes(integrator, count)[indices].tolist(),
-            *(values.tolist() for values in getInternalValues(simulation, indices)),
-            strict=True,
+        rows = native.formatXyzRows(
+            labels.indices[indices],
+            labels.species,
+            [f" {name}\n" if self._version > 1 else "\n" for name in labels.names],
+            positions,
+            getParticleTypes(integrator, count)[indices],
+            *getInternalValues(simulation, indices),
         )
-        with self._path.open("a", encoding="ascii") as stream:
-            stream.write(f"{len(indices)}\n{comment}\n")
-            stream.writelines(
-                f"{symbols[i]} {x:.5f} {y:.5f} {z:.5f} {kind} {energy:.8g} {temperature:.8g}\n"
-                for i, (x, y, z), kind, energy, temperature in rows
+        appendWhole(self._path, f"{len(indices)}\n{comment}\n".encode(), rows)
+
+    def _getLabels(self, topology: app.Topology, count: int) -> _Labels:
+        if topology.getNumAtoms() != count:
+            raise InvalidValueError(
+                f"The Topology has {topology.getNumAtoms()} atoms but the System has {count} "
+                "particles. Make one with createBeadTopology."
             )
+        # Going through a Topology takes as long as several steps.
+        if self._labels is None or self._labels.topology is not topology or len(self._labels.indices) != count:
+            self._labels = _Labels.of(topology)
+            if self._version == 1 and self._labels.species.count("X") > 1:
+                warnings.warn(
+                    f"{self._path} has format version 1, without the beads' names. Start a new file to get them.",
+                    stacklevel=2,
+                )
+        return self._labels
 
 
-def _dropUnfinishedFrame(path: Path) -> None:
-    """Cut off what a killed run left after its last whole frame."""
+def _dropUnfinishedFrame(path: Path) -> int | None:
+    """Cut off what a killed run left after its last whole frame, and return that frame's version."""
+    version = None
     with path.open("r+b") as stream:
         end = 0
         while countLine := stream.readline(64):
             comment = stream.readline(4096)
-            ours = _FORMAT.encode() + b" " in comment
+            ours = next((number for number, mark in _FORMATS.items() if f"{mark} ".encode() in comment), None)
             cutShort = not comment.endswith(b"\n") and not stream.peek(1)
             if not countLine.strip().isdigit() or not (ours or cutShort):
                 raise InvalidValueError(
@@ -121,5 +153,6 @@ def _dropUnfinishedFrame(path: Path) -> None:
             count = int(countLine)
             if cutShort or sum(line.endswith(b"\n") for line in islice(stream, count)) < count:
                 break
-            end = stream.tell()
+            end, version = stream.tell(), ours
         stream.truncate(end)
+    return version

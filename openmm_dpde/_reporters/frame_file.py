@@ -5,7 +5,6 @@ A frame is written before the header counts it, so the file is valid at every mo
 
 from __future__ import annotations
 
-import os
 import struct
 import tokenize
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InvalidValueError
+from .common import cutBackOnFailure
 
 VERSION = 1
 # Fixed, with room for any count, so that the header can be rewritten in place.
@@ -80,14 +80,16 @@ class FrameFile:
     def append(self, record: NDArray[Any]) -> None:
         """Write a frame after the last whole one, then count it in the header."""
         header = self._header(self.numFrames + 1)
-        with self.path.open("r+b") as stream:
+        end = self.offset + self.numFrames * record.itemsize
+        if self.numFrames and self.path.is_file() and self.path.stat().st_size < end:
+            raise InvalidValueError(f"{self.path} has lost frames during the run. Make a new reporter for it.")
+        with cutBackOnFailure(self.path, end if self.numFrames else 0), self.path.open("r+b") as stream:
             if self.numFrames == 0:
                 stream.write(self._header(0))
-            stream.seek(self.offset + self.numFrames * record.itemsize)
+            stream.seek(end)
             stream.write(record.tobytes())
             stream.truncate()
-            stream.flush()
-            stream.seek(0, os.SEEK_SET)
+        with self.path.open("r+b") as stream:
             stream.write(header)
         self.numFrames += 1
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,12 +12,13 @@ import openmm
 from numpy.typing import ArrayLike, NDArray
 from openmm import app, unit
 
-from .._errors import InvalidTypeError, InvalidValueError
+from .._errors import InvalidValueError
 from .._integrator import findIntegrator
 from .._particles import toIndices
 from .._units import asInteger
 from .common import createOutput, getInternalValues, selectParticles, stepsToNextReport, toStepCount
 from .frame_file import VERSION, FrameFile, recordType
+from .pairing import countSharedFrames
 
 
 class InternalEnergyReporter:
@@ -118,7 +118,8 @@ def loadInternalEnergies(
     """Load the file of an `InternalEnergyReporter`, alone or beside its trajectory.
 
     If a run was killed between writing the two files, their last frame is dropped with
-    a warning. Any other difference in frames or particles is an error.
+    a warning. Any other difference in frames or particles is an error, and so are
+    times that show one file to start a frame earlier.
 
     Parameters
     ----------
@@ -147,7 +148,7 @@ def loadInternalEnergies(
     if isFileName:
         trajectory = _loadTrajectory(os.fspath(trajectory), top)
     if trajectory is not None:
-        count = _countSharedFrames(path, records, trajectory)
+        count = countSharedFrames(path, records, trajectory)
         records = records[:count]
         if stride > 1 or count < trajectory.n_frames:
             trajectory = trajectory[:count:stride]
@@ -169,25 +170,3 @@ def _loadTrajectory(name: str, top: Any) -> Any:
     if isinstance(top, app.Topology):
         top = mdtraj.Topology.from_openmm(top)
     return mdtraj.load(name) if top is None else mdtraj.load(name, top=top)
-
-
-def _countSharedFrames(path: Path, records: NDArray[Any], trajectory: Any) -> int:
-    if not hasattr(trajectory, "n_frames"):
-        raise InvalidTypeError(f"trajectory must be a file name or a Trajectory, not {trajectory!r}.")
-    numParticles = records["energies"].shape[1]
-    if trajectory.n_atoms != numParticles:
-        raise InvalidValueError(
-            f"{path} has {numParticles} particles but the trajectory has "
-            f"{trajectory.n_atoms}. Give both reporters the same atomSubset."
-        )
-    if trajectory.n_frames == len(records):
-        return len(records)
-    counts = f"{path} has {len(records)} frames but the trajectory has {trajectory.n_frames}"
-    # After a restart, the missing frame may be anywhere.
-    if abs(trajectory.n_frames - len(records)) > 1 or records["run"].any():
-        raise InvalidValueError(
-            f"{counts}. Give both reporters the same interval and append, or load the "
-            "files separately and match them by step."
-        )
-    warnings.warn(f"{counts}, as after a killed run. The last one is dropped.", stacklevel=3)
-    return int(min(trajectory.n_frames, len(records)))

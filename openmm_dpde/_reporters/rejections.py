@@ -27,13 +27,16 @@ class RejectionRates:
         self._latest = counts
         self._expectedSteps = range(step, nextReport + 1)
 
-    def take(self, integrator: DPDEIntegrator) -> list[float]:
-        """Return the friction and conduction rates since the last call; 0 without attempts."""
+    def measure(self, integrator: DPDEIntegrator) -> list[float]:
+        """Return the friction and conduction rates since the interval started; 0 without attempts."""
         counts = _readCounts(integrator)
         wasReset = (counts < self._latest).any()
         attempted, rejected = (counts if wasReset else counts - self._start).T
-        self._start = self._latest = counts
         return [float(rate) for rate in rejected / np.maximum(attempted, 1)]
+
+    def restart(self, integrator: DPDEIntegrator) -> None:
+        """Start the next interval, once a row has been written."""
+        self._start = self._latest = _readCounts(integrator)
 
 
 def _readCounts(integrator: DPDEIntegrator) -> np.ndarray:

@@ -15,7 +15,7 @@ from .._errors import InvalidTypeError, InvalidValueError
 from .._integrator import DPDEIntegrator, findIntegrator
 from .._particles import findReservoirs
 from .._units import BOLTZMANN, asFlag
-from .common import createOutput, stepsToNextReport, toStepCount
+from .common import appendWhole, createOutput, stepsToNextReport, toStepCount
 from .rejections import RejectionRates
 
 _ENERGY = unit.kilojoule_per_mole
@@ -116,15 +116,14 @@ class DPDEReporter:
             sum(energies),
             scale * integrator.computeSystemTemperature().value_in_unit(unit.kelvin),
             scale * _internalTemperature(integrator),
-            *self._rates.take(integrator),
+            *self._rates.measure(integrator),
         ]
         if self._progress:
             values.insert(0, f"{100 * step / self._totalSteps:.1f}%")
         if self._remainingTime:
             values.append(self._timeLeft(step))
-        row = self._separator.join(map(str, values))
-        self._write(f"{self._header()}\n{row}\n" if self._needsHeader else f"{row}\n")
-        self._needsHeader = False
+        self._write(self._separator.join(map(str, values)))
+        self._rates.restart(integrator)
 
     def _header(self) -> str:
         timeUnit, energyUnit, temperatureUnit = ("reduced",) * 3 if self._reducedUnits else ("ps", "kJ/mole", "K")
@@ -144,14 +143,19 @@ class DPDEReporter:
         minutes, seconds = divmod(round(secondsPerStep * max(self._totalSteps - step, 0)), 60)
         return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
 
-    def _write(self, text: str) -> None:
-        if isinstance(self._out, Path):
-            with self._out.open("a", encoding="utf-8") as stream:
-                stream.write(text)
+    def _write(self, row: str) -> None:
+        out = self._out
+        # The file may have been moved away or emptied, to make room on the disk.
+        isNew = isinstance(out, Path) and (not out.exists() or (out.is_file() and out.stat().st_size == 0))
+        text = f"{self._header()}\n{row}\n" if self._needsHeader or isNew else f"{row}\n"
+        if isinstance(out, Path):
+            appendWhole(out, text.encode())
         else:
-            self._out.write(text)
-            if hasattr(self._out, "flush"):
-                self._out.flush()
+            out.write(text)
+        # A stream that cannot flush keeps the text, and writes it later.
+        self._needsHeader = False
+        if hasattr(out, "flush"):
+            out.flush()
 
 
 def _internalTemperature(integrator: DPDEIntegrator) -> float:

@@ -19,6 +19,10 @@
 namespace nb = nanobind;
 using namespace dpde;
 
+namespace dpde {
+void bindArrays(nb::module_& module);
+}
+
 namespace {
 
 using Doubles = nb::ndarray<const double, nb::ndim<1>, nb::c_contig>;
@@ -212,4 +216,5 @@ NB_MODULE(_native, module) {
     bindRun(module);
     bindIntegrator(module);
     bindForce(module);
+    bindArrays(module);
 }

@@ -76,7 +76,7 @@ def test_every_spelling_gives_the_same_data(read, content):
 
 
 def test_optional_parts(read):
-    data = read("t\n2 atoms\n1 atom types\n0 4 xlo xhi\n0 5 ylo yhi\nAtoms\n90 1 2 1 1 0\n7 1 3 2 2 0")
+    data = read("t\n2 atoms\n1 atom types\n0 4 xlo xhi\n0 5 ylo yhi\nAtoms # dpd\n90 1 2 1 1 0\n7 1 3 2 2 0")
     assert data.masses is None
     assert data.ids.tolist() == [7, 90]
     assert not bare(data.velocities).any()
@@ -106,7 +106,7 @@ BROKEN = [
     ("2 22 ylo yhi", "", "no 'ylo yhi' line"),
     ("2 22 ylo", "22 2 ylo", "line 7: the lower bound"),
     ("units = metal", "units = real", "line 1: .*in real units"),
-    ("# dpd", "# charge", "line 21: .*atom_style charge"),
+    ("# dpd", "# sphere", "line 21: .*atom_style sphere"),
     ("1 1 300 ", "1 1 ", "line 23: .*needs 6 values"),
     ("450.5", "450,5", "line 24: .*'450,5'.*decimal point"),
     ("450.5", "nan", "line 24: the internal temperature 'nan'"),

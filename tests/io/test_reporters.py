@@ -210,6 +210,8 @@ def test_other_bad_arguments():
         DPDEReporter("run.csv", 1, progress=True)
     with pytest.raises(ValueError, match="do not compress"):
         DPDEReporter("run.csv.gz", 1)
+    with pytest.warns(UserWarning, match="do not compress"):
+        ExtendedXYZReporter("run.xyz.xz", 1)
     with pytest.raises(ValueError, match="indices start at 0"):
         ExtendedXYZReporter("run.xyz", 1, atomSubset=[-1])
     with pytest.raises(ValueError, match="the System has 40"):
@@ -311,6 +313,78 @@ def test_extended_xyz_frame():
     np.testing.assert_allclose(table[:, 4:].T, [energies, energies / (2 * KB)], rtol=1e-7)
 
 
+def test_extended_xyz_has_elements_and_names():
+    simulation = createFluid(ExtendedXYZReporter("run.xyz", 1, atomSubset=[3, 0, 1, 2]), count=4)
+    simulation.topology = createBeadTopology(4, names=["W", "heavy oil", "", "Cα"])
+    list(simulation.topology.atoms())[3].element = app.element.carbon
+    simulation.step(1)
+    _, comment, *rows = Path("run.xyz").read_text(encoding="utf-8").splitlines()
+    assert ":internal_temperature:R:1:name:S:1 dpde_format=2 " in comment
+    assert [row.split()[::7] for row in rows] == [["C", "Cα"], ["X", "W"], ["X", "heavy_oil"], ["X", "_"]]
+
+
+def test_extended_xyz_numbers_are_those_of_printf():
+    xs = [0, -1e-7, 0.0999996, -12.3456789, 1.00001, 99999.9999999, 1e8 + 0.25]
+    energies = [1e-300, 0.00123456789, 9.999999996, 123456789, 0.1234567891, 9999999.96, 1e5]
+    simulation, reporter = createFluid(count=7), ExtendedXYZReporter("run.xyz", 1)
+    simulation.integrator.setInternalEnergies(energies)
+    simulation.integrator.setParticleType(6, 12)
+    simulation.context.setPositions(np.outer(xs, [0.1, -1e200, 0]))
+    reporter.report(simulation, simulation.context.getState(positions=True))
+    rows = np.loadtxt("run.xyz", str, skiprows=2)
+    assert rows[:, 1].tolist() == [f"{x:.5f}" for x in xs]
+    np.testing.assert_allclose(rows[:, 2].astype(float), np.multiply(xs, -1e201))
+    assert rows[:, 4].tolist() == [*"000000", "12"]
+    assert rows[:, 5].tolist() == [f"{energy:.8g}" for energy in energies]
+
+
+def test_version_2_of_extended_xyz_grows():
+    shutil.copy(DATA / "particles_v2.xyz", "run.xyz")
+    createFluid(ExtendedXYZReporter("run.xyz", 1, append=True), count=3).step(1)
+    assert [line.split()[-1] for line in Path("run.xyz").read_text().splitlines()[2::5]] == ["W", "W", "B"]
+
+
+def trajectoryAt(steps):
+    times = np.multiply(steps, 0.05, dtype=np.float32)
+    return mdtraj.Trajectory(np.zeros((len(steps), COUNT, 3)), None, time=times)
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "message"),
+    [
+        ([2, 4, 6], [0, 2, 4, 6], "one frame earlier"),
+        ([2, 4, 6], [0, 2, 4], "one frame earlier"),
+        ([4, 6, 8], [2, 4, 6, 8], "one frame earlier"),
+        ([0, 2, 4, 6], [2, 4, 6], "not at the same times"),
+        ([0, 2, 4, 6], None, "first frame may be the extra one"),
+        ([2, 4, 6, 8], [2, 6, 8], "not at the same times"),
+        ([2, 4, 8, 10], [2, 4, 6, 8, 10], "match them by step"),
+    ],
+)
+def test_frames_that_are_out_of_step_are_refused(ours, theirs, message):
+    simulation, reporter = createFluid(), InternalEnergyReporter("run.npy", 2)
+    for step in ours:
+        simulation.step(step - simulation.currentStep)
+        reporter.report(simulation, simulation.context.getState())
+    trajectory = trajectoryAt(theirs) if theirs else mdtraj.Trajectory(np.zeros((3, COUNT, 3)), None)
+    with pytest.raises(ValueError, match=message):
+        loadInternalEnergies("run.npy", trajectory)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("delay", [2, 6])
+@pytest.mark.parametrize(("name", "reporter"), [("run.dcd", app.DCDReporter), ("run.xtc", app.XTCReporter)])
+def test_reporters_that_start_late_still_match(name, reporter, delay):
+    simulation = createFluid()
+    simulation.step(delay)
+    simulation.reporters += [reporter(name, 2), InternalEnergyReporter("run.npy", 2)]
+    simulation.step(6)
+    assert loadInternalEnergies("run.npy", name, top=simulation.topology).trajectory.n_frames == 3
+    with pytest.warns(UserWarning, match="times differ"):
+        loadInternalEnergies("run.npy", trajectoryAt([50, 51, 52]))
+
+
+@pytest.mark.filterwarnings("ignore:.*without the beads' names")
 def test_version_1_files_still_open_and_grow():
     frames = loadInternalEnergies(DATA / "internal_energies_v1.npy")
     assert bare(frames.energies).tolist() == [[1, 2, 3], [4, 5, 6]]

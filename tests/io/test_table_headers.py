@@ -59,6 +59,7 @@ def test_energy_unit_is_understood(read, name, size):
     [
         *("T,U", "T_int,E_int", "T,U(T)", "T,U_total", "T,E_cal", "T,U_CG", "T,U_m", "T,E_k", "T,U/N", "x,y"),
         *("T (°K),U (fit)", "T/K,Energy (per mole)", "T [kelvin],U-U(0)", "T_K,U (1 bar)", "Temp,U (reduced)"),
+        *("c_thermo_temp,c_u[4]", "<T>,<E>", "T,U(CO2)", "T,U_Au", "T,U (kJ/mol RDX)", "# Energy: Hartree-Fock\nT,U"),
         *("T,epsilon", "T,U at 100 bar", "# Water data, from a fit (IAPWS)", "# epsilon = 0.2 eV at 25 °C\nT,U"),
         *("# converted from eV to kJ/mol\nT,U", "# energies were in eV\nT,U (kJ/mol)", "T,U\nK,kJ/mol", "T,U\n-,-"),
     ],
@@ -70,8 +71,11 @@ def test_honest_header_passes(read, header):
 CELSIUS = ["(deg C)", "(℃)", "(ºC)", "°C", "[degC]", "/°C", "_C", "in Celsius", "(oC)", "(°F)", "(degrees Fahrenheit)"]
 REFUSED = [
     *[(f"T {name},U", "not an absolute") for name in CELSIUS],
-    *[(header, "not an absolute") for header in ("TempC,U", "°C,kJ/mol", "T,U\n°C,", "# Temperature in °C\nT,U")],
-    *[(f"T ({name}),U", "another unit than temperatureUnit") for name in ("mK", "kK", "°R", "10^3 K", "eV")],
+    *[
+        (header, "not an absolute")
+        for header in ("TempC,U", "TC,U", "°C,kJ/mol", "T,U\n°C,", "# Temperature in °C\nT,U")
+    ],
+    *[(f"T ({name}),U", "another unit than temperatureUnit") for name in ("R", "mK", "kK", "°R", "10^3 K", "eV")],
     *[(f"T,U ({name})", "per unit of mass") for name in ("J/g", "kJ/kg", "kJ kg-1", "Btu/lb")],
     *[(f"T,U{name}", "not understood") for name in (" (furlongs)", " (eV/blob)", "/therm", " in foe", " (kJ/2 mol)")],
     *[(header, "multiple or a function") for header in ("T,U x 10^3 (kJ/mol)", "T,U/1000", "T*1000,U", "T,ln U")],
@@ -79,11 +83,13 @@ REFUSED = [
     ("T,U (J/mol/K)", "heat capacities"),
     ("T,U (nm)", "not have a unit of energy"),
     ("T,U/kT", "divided by kB T"),
+    ("kT,U", "reduced units"),
     ("T (reduced),U", "reduced units"),
     *[
         (header, "another unit than energyUnit")
         for header in (
             *("T,U\nK,kcal/mol", "T,U\n,eV", "T,U\n# K,eV", "T,U\n[K],[eV]", "K,eV", "# units: K and eV\nT,U"),
+            *("T,U # K, eV", "T,U,(eV)", '"T\n(K)","U\n(eV)"', "K,eV\nT,U", "# energies are given in eV\nT,U"),
             *("Internal energy in kcal/mol\nT,U", '@ yaxis label "(kcal/mol)"', "# UNITS: metal"),
         )
     ],
@@ -143,7 +149,10 @@ PHASES = "phase,T,U\nsolid,100,1\nliquid,300,4\ngas,500,9\n"
 @pytest.mark.parametrize(
     "content",
     [
-        *(PHASES + f"{label},900,14\n" for label in ("Total", "TOTAL:", "Sum", "Grand Total", "Summe", "合计", "Σ")),
+        *(
+            PHASES + f"{label},900,14\n"
+            for label in ("Total", "TOTAL:", "Sum", "Grand Total", "**Total**", "Summe", "合计", "Σ")
+        ),
         PHASES + ",,\nMean,300,4.67\nMax,500,9\nStd dev,200,4\n",
         PHASES.replace("gas", "Subtotal,400,5\ngas"),
         "T,U,note\n100,1\n300,4\n500,9\n900,14,total\n",
