@@ -195,7 +195,9 @@ int cuDeviceCanAccessPeer(int* can) { return give(can, 0); }
 int cuCtxEnablePeerAccess() { return NotSupported; }
 
 int cuGetErrorName(int result, const char** name) {
-    return give(name, result == state.lastResult ? state.lastFault.c_str() : "refused by the CUDA emulator");
+    const std::lock_guard lock(state.mutex);
+    const bool isDescribed = result == std::exchange(state.lastResult, Success);
+    return give(name, isDescribed ? state.lastFault.c_str() : "refused by the CUDA emulator");
 }
 
 int cuDeviceGetCount(int* count) {
