@@ -11,6 +11,8 @@ endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+# Most of the time for a small file goes to the headers, so several files are compiled as one.
+option(CMAKE_UNITY_BUILD "Compile the files of a library in batches" ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 if(DPDE_SANITIZER)
     add_compile_options(-fsanitize=${DPDE_SANITIZER} -fno-omit-frame-pointer -g1 -O1)
@@ -42,6 +44,7 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS plugin_src/api/*.cpp plugin_src
 add_library(OpenMMDPDE SHARED ${core_sources})
 target_include_directories(OpenMMDPDE PUBLIC plugin_src)
 target_link_libraries(OpenMMDPDE PUBLIC OpenMM::OpenMM)
+target_compile_options(OpenMMDPDE PRIVATE $<$<NOT:$<BOOL:${DPDE_SANITIZER}>>:-O2>) # more would only slow the build
 dpde_install(OpenMMDPDE)
 
 # One plugin library for each further platform.
@@ -63,7 +66,8 @@ endforeach()
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
-nanobind_add_module(_native NB_SUPPRESS_WARNINGS NOMINSIZE plugin_src/python/Module.cpp plugin_src/python/Arrays.cpp)
+file(GLOB binding_sources CONFIGURE_DEPENDS plugin_src/python/*.cpp)
+nanobind_add_module(_native NB_SUPPRESS_WARNINGS NOMINSIZE ${binding_sources})
 target_link_libraries(_native PRIVATE OpenMMDPDE)
 set_target_properties(_native PROPERTIES CXX_VISIBILITY_PRESET default) # our types must be those of the core library
 dpde_install(_native)

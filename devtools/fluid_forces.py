@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import openmm
 
-from openmm_dpde import SoftRepulsionForce
+from openmm_dpde import LocalDensityForce, PairPotential, SoftRepulsionForce, TabulatedPairForce
 
 
 class Overlay(NamedTuple):
@@ -35,18 +35,8 @@ def customForce(expression: str, cutoff: float) -> openmm.Force:
 
 
 def pairForce(expression: str, cutoff: float) -> openmm.Force:
-    """The Force that the benchmarks time for a pair potential in r. It is cut off, and not shifted."""
-    return customForce(expression, cutoff)
-
-
-def densityForce(energy: str, kernel: str, cutoff: float) -> openmm.Force:
-    """The Force that the benchmarks time for an energy in rho. The kernel, in x = r/cutoff, has unit integral."""
-    force = openmm.CustomGBForce()
-    force.addComputedValue("rho", f"({kernel})/{cutoff**3}; x=r/{cutoff}", force.ParticlePairNoExclusions)
-    force.addEnergyTerm(energy, force.SingleParticle)
-    force.setNonbondedMethod(force.CutoffPeriodic)
-    force.setCutoffDistance(cutoff)
-    return force
+    """A pair potential in r. It is cut off, and not shifted."""
+    return TabulatedPairForce(PairPotential.fromExpression(expression, cutoff))
 
 
 def splinedLennardJones(cutoff: float) -> str:
@@ -85,7 +75,7 @@ POTENTIALS = {
         overlay=Overlay("buck", "{cutoff}", "{} {} {}".format(*EXP6)),
     ),
     "many-body": Potential(
-        lambda f: densityForce("rho^2/2", f"{LUCY}*(1+1.5*x)*(1-x)^4", f.cutoff),
+        lambda f: LocalDensityForce("rho^2/2", f.cutoff, "(1+1.5*x)*(1-x)^4"),
         overlay=Overlay("eam/alloy", "", "potential.txt X", embeddedAtomFile),
     ),
 }

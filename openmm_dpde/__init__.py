@@ -1,13 +1,12 @@
 """Energy-conserving dissipative particle dynamics (DPDE) for OpenMM."""
 
-import pkgutil as _pkgutil
+from ._workarounds import withInstalledPackage as _withInstalledPackage
 
-# In a source folder this package hides the installed one, which has the compiled libraries.
-__path__ = _pkgutil.extend_path(__path__, __name__)
+__path__ = _withInstalledPackage(__path__)
 
-from . import reduced
+from . import _forces, _loader, _pickling, _workarounds, reduced
 from ._eos import BlendedEinsteinEOS, ClassicalEOS, EinsteinEOS, ReservoirEOS, TabulatedEOS
-from ._forces import SoftRepulsionForce
+from ._forces import LocalDensityForce, PairPotential, SoftRepulsionForce, TabulatedPairForce
 from ._integrator import DPDEIntegrator
 from ._profile import Profile, computeProfile
 from ._readers import LammpsData, readLammpsData
@@ -33,10 +32,13 @@ __all__ = [
     "InternalEnergyFrames",
     "InternalEnergyReporter",
     "LammpsData",
+    "LocalDensityForce",
+    "PairPotential",
     "Profile",
     "ReservoirEOS",
     "SoftRepulsionForce",
     "TabulatedEOS",
+    "TabulatedPairForce",
     "computeProfile",
     "createBeadTopology",
     "loadInternalEnergies",
@@ -45,7 +47,15 @@ __all__ = [
     "writeLammpsData",
 ]
 
-# Pickles then name the public place of each class, which outlasts any move between private modules.
+_restore = _pickling._restore
 for _name in __all__:
-    if callable(globals()[_name]):
-        globals()[_name].__module__ = __name__
+    if isinstance(globals()[_name], type):
+        _pickling.pickleByPublicName(globals()[_name])
+
+if "CPU" not in _loader.absentPlatforms:
+    _workarounds.wrapContext(
+        DPDEIntegrator,
+        _forces.PairForce.isinstance,
+        None if "OpenCL" in _loader.absentPlatforms else _loader.libraryOf("OpenCL"),
+        hasCuda="CUDA" not in _loader.absentPlatforms,
+    )

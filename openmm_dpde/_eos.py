@@ -21,7 +21,7 @@ class EOS:
 
     __slots__ = ("_cpp",)
     _cpp: Any
-    _kind: ClassVar[Any]
+    _kind: ClassVar[str]
     #: The name and dimension of each argument of the constructor.
     _signature: ClassVar[dict[str, Dimension]]
 
@@ -39,26 +39,21 @@ class EOS:
     def _argument(self, name: str) -> unit.Quantity:
         return self._signature[name].quantity(self._arguments()[list(self._signature).index(name)])
 
-    def _evaluate(self, function: Any, dimension: Dimension, name: str, argument: Value) -> Any:
-        values = dimension.array(name, argument)
-        results = function(np.ascontiguousarray(values.ravel())).reshape(values.shape)
-        return results if results.ndim else float(results)
-
     def entropy(self, energy: Value) -> Any:
         """The entropy in units of kB, as a bare number. Its zero is that of a reference energy of 1 kJ/mol."""
-        return self._evaluate(self._cpp.entropy, ENERGY, "energy", energy)
+        return ENERGY.apply(self._cpp.entropy, "energy", energy)
 
     def temperature(self, energy: Value) -> unit.Quantity:
         """T = 1/(kB s'(energy)), in K."""
-        return TEMPERATURE.quantity(self._evaluate(self._cpp.temperature, ENERGY, "energy", energy))
+        return TEMPERATURE.quantity(ENERGY.apply(self._cpp.temperature, "energy", energy))
 
     def energy(self, temperature: Value) -> unit.Quantity:
         """The inverse of `temperature`, in kJ/mol. This is the most likely energy at T, and below the mean."""
-        return ENERGY.quantity(self._evaluate(self._cpp.energy, TEMPERATURE, "temperature", temperature))
+        return ENERGY.quantity(TEMPERATURE.apply(self._cpp.energy, "temperature", temperature))
 
     def heatCapacityAt(self, temperature: Value) -> unit.Quantity:
         """The derivative of `energy`, in kJ/mol/K."""
-        return HEAT_CAPACITY.quantity(self._evaluate(self._cpp.heatCapacityAt, TEMPERATURE, "temperature", temperature))
+        return HEAT_CAPACITY.quantity(TEMPERATURE.apply(self._cpp.heatCapacityAt, "temperature", temperature))
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable. Make a new one, and pass it to setEOS().")
@@ -92,7 +87,7 @@ class ClassicalEOS(EOS):
     """
 
     __slots__ = ()
-    _kind = native.Kind.Classical
+    _kind = "classical"
     _signature: ClassVar = {"heatCapacity": HEAT_CAPACITY}
 
     def __init__(self, heatCapacity: Value) -> None:
@@ -117,7 +112,7 @@ class EinsteinEOS(EOS):
     """
 
     __slots__ = ()
-    _kind = native.Kind.Einstein
+    _kind = "einstein"
     _signature: ClassVar = {"heatCapacity": HEAT_CAPACITY, "einsteinTemperature": TEMPERATURE}
 
     def __init__(self, heatCapacity: Value, einsteinTemperature: Value) -> None:
@@ -149,7 +144,7 @@ class BlendedEinsteinEOS(EOS):
     """
 
     __slots__ = ()
-    _kind = native.Kind.Blended
+    _kind = "blended"
     _signature: ClassVar = {
         "heatCapacity": HEAT_CAPACITY,
         "baselineHeatCapacity": HEAT_CAPACITY,
@@ -185,7 +180,7 @@ class ReservoirEOS(EOS):
     """
 
     __slots__ = ()
-    _kind = native.Kind.Reservoir
+    _kind = "reservoir"
     _signature: ClassVar = {"temperature": TEMPERATURE}
 
     def __init__(self, temperature: Value) -> None:
@@ -209,7 +204,7 @@ class TabulatedEOS(EOS):
     """
 
     __slots__ = ()
-    _kind = native.Kind.Tabulated
+    _kind = "tabulated"
     _signature: ClassVar = {"temperatures": TEMPERATURE, "energies": ENERGY}
 
     def __init__(self, temperatures: Value, energies: Value) -> None:

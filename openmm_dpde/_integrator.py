@@ -12,6 +12,7 @@ from ._errors import InvalidTypeError
 from ._loader import native
 from ._statistics import MoveCounts, Statistics
 from ._units import ENERGY, KAPPA, LENGTH, NUMBER, SIGMA, TEMPERATURE, TIME, Value, asFlag, asInteger
+from ._workarounds import createThroughXml
 
 
 class DPDEIntegrator(openmm.Integrator):
@@ -45,25 +46,25 @@ class DPDEIntegrator(openmm.Integrator):
     """
 
     def __init__(self, eos: EOS, sigma: Value, kappa: Value, cutoff: Value, stepSize: Value) -> None:
-        xml = native.integratorXml(
+        xml = native.Integrator.xml(
             toNative(eos),
             SIGMA.scalar("sigma", sigma),
             KAPPA.scalar("kappa", kappa),
             LENGTH.scalar("cutoff", cutoff),
             TIME.scalar("stepSize", stepSize),
         )
-        self.this = openmm.XmlSerializer.deserialize(xml).this
+        self.this = createThroughXml(xml)
 
     @property
     def _cpp(self) -> Any:
-        return native.integratorAt(int(self.this))
+        return native.Integrator.at(int(self.this))
 
     @staticmethod
     def isinstance(integrator: Any) -> bool:
         """Whether this is a DPDEIntegrator, even if OpenMM has handed it out as a plain Integrator."""
         if not builtins.isinstance(integrator, openmm.Integrator):
             return False
-        return native.integratorAt(int(integrator.this)) is not None
+        return native.Integrator.at(int(integrator.this)) is not None
 
     @classmethod
     def cast(cls, integrator: openmm.Integrator) -> "DPDEIntegrator":
@@ -138,60 +139,68 @@ class DPDEIntegrator(openmm.Integrator):
 
     def getEOS(self) -> EOS:
         """The equation of state of each type that has none of its own."""
-        return fromNative(self._cpp.settings.eos)
+        return fromNative(self._cpp.eos)
 
     def setEOS(self, eos: EOS) -> None:
         """Internal energies stay as they are, so their temperatures change."""
-        self._cpp.setEOS(toNative(eos))
+        self._cpp.eos = toNative(eos)
+
+    def getTemperature(self) -> unit.Quantity:
+        """The temperature in K, if every bead has a `ReservoirEOS` at that temperature. Otherwise it raises."""
+        return TEMPERATURE.quantity(self._cpp.temperature)
+
+    def setTemperature(self, temperature: Value) -> None:
+        """Change the one temperature of `getTemperature`, as OpenMM's tempering and replica exchange do."""
+        self._cpp.temperature = TEMPERATURE.scalar("temperature", temperature)
 
     def getSigma(self) -> unit.Quantity:
         """The noise amplitude along the line of centres, in kJ/mol/nm ps^0.5."""
-        return SIGMA.quantity(self._cpp.settings.defaults.sigma)
+        return SIGMA.quantity(self._cpp.sigma)
 
     def setSigma(self, sigma: Value) -> None:
-        self._cpp.setSigma(SIGMA.scalar("sigma", sigma))
+        self._cpp.sigma = SIGMA.scalar("sigma", sigma)
 
     def getPerpendicularSigma(self) -> unit.Quantity:
         """The noise amplitude across the line of centres, in kJ/mol/nm ps^0.5. It is 0 by default."""
-        return SIGMA.quantity(self._cpp.settings.defaults.perpendicularSigma)
+        return SIGMA.quantity(self._cpp.perpendicularSigma)
 
     def setPerpendicularSigma(self, sigma: Value) -> None:
-        self._cpp.setPerpendicularSigma(SIGMA.scalar("perpendicularSigma", sigma))
+        self._cpp.perpendicularSigma = SIGMA.scalar("perpendicularSigma", sigma)
 
     def getKappa(self) -> unit.Quantity:
         """The strength of conduction, in kJ/mol K/ps."""
-        return KAPPA.quantity(self._cpp.settings.defaults.kappa)
+        return KAPPA.quantity(self._cpp.kappa)
 
     def setKappa(self, kappa: Value) -> None:
-        self._cpp.setKappa(KAPPA.scalar("kappa", kappa))
+        self._cpp.kappa = KAPPA.scalar("kappa", kappa)
 
     def getCutoff(self) -> unit.Quantity:
         """The range of friction and conduction, in nm."""
-        return LENGTH.quantity(self._cpp.settings.defaults.cutoff)
+        return LENGTH.quantity(self._cpp.cutoff)
 
     def setCutoff(self, cutoff: Value) -> None:
-        self._cpp.setCutoff(LENGTH.scalar("cutoff", cutoff))
+        self._cpp.cutoff = LENGTH.scalar("cutoff", cutoff)
 
     def getWeightExponent(self) -> float:
         """p in chi = (1 - r/cutoff)**p, for parallel friction and for conduction. It is 1 by default."""
-        return self._cpp.settings.weightExponent
+        return self._cpp.weightExponent
 
     def setWeightExponent(self, exponent: float) -> None:
-        self._cpp.setWeightExponent(NUMBER.scalar("The weight exponent", exponent))
+        self._cpp.weightExponent = NUMBER.scalar("The weight exponent", exponent)
 
     def getPerpendicularWeightExponent(self) -> float:
         """p in chi = (1 - r/cutoff)**p, for perpendicular friction. It is 1 by default."""
-        return self._cpp.settings.perpendicularWeightExponent
+        return self._cpp.perpendicularWeightExponent
 
     def setPerpendicularWeightExponent(self, exponent: float) -> None:
-        self._cpp.setPerpendicularWeightExponent(NUMBER.scalar("The perpendicular weight exponent", exponent))
+        self._cpp.perpendicularWeightExponent = NUMBER.scalar("The perpendicular weight exponent", exponent)
 
     def getNumDimensions(self) -> int:
         """3, or 2 for the xy plane. In 2 dimensions z never changes, and v_z becomes 0 whenever velocities are set."""
-        return self._cpp.settings.numDimensions
+        return self._cpp.numDimensions
 
     def setNumDimensions(self, numDimensions: int) -> None:
-        self._cpp.setNumDimensions(asInteger("numDimensions", numDimensions))
+        self._cpp.numDimensions = asInteger("numDimensions", numDimensions)
 
     def getUsesPeriodicBoundaryConditions(self) -> bool | None:
         """Whether pairs act across the box. By default the System's forces decide; without a Context that is None."""
@@ -199,7 +208,7 @@ class DPDEIntegrator(openmm.Integrator):
 
     def setUsesPeriodicBoundaryConditions(self, periodic: bool | None) -> None:
         """A System without forces is not periodic unless this says so. None goes back to the default."""
-        self._cpp.setUsesPeriodicBoundaryConditions(None if periodic is None else asFlag("periodic", periodic))
+        self._cpp.periodic = None if periodic is None else asFlag("periodic", periodic)
 
     # Mixtures
 
@@ -218,25 +227,18 @@ class DPDEIntegrator(openmm.Integrator):
         self._cpp.setTypeEOS(asInteger("type", type), toNative(eos))
 
     def getNumTypePairs(self) -> int:
-        return self._cpp.settings.numTypePairs
+        return self._cpp.getNumTypePairs()
 
     def addTypePair(
         self, type1: int, type2: int, sigma: Value, kappa: Value, cutoff: Value, perpendicularSigma: Value = 0
     ) -> int:
         """Give a pair of types, in either order, parameters in place of all four defaults. Returns its index."""
-        return self._cpp.addTypePair(_typePair(type1, type2, sigma, kappa, cutoff, perpendicularSigma))
+        return self._cpp.addTypePair(*_typePair(type1, type2, sigma, kappa, cutoff, perpendicularSigma))
 
     def getTypePairParameters(self, index: int) -> list[Any]:
         """type1, type2, sigma, kappa, cutoff and perpendicularSigma of a type pair."""
-        pair = self._cpp.getTypePair(asInteger("index", index))
-        return [
-            pair.type1,
-            pair.type2,
-            SIGMA.quantity(pair.sigma),
-            KAPPA.quantity(pair.kappa),
-            LENGTH.quantity(pair.cutoff),
-            SIGMA.quantity(pair.perpendicularSigma),
-        ]
+        *types, sigma, kappa, cutoff, across = self._cpp.getTypePair(asInteger("index", index))
+        return [*types, SIGMA.quantity(sigma), KAPPA.quantity(kappa), LENGTH.quantity(cutoff), SIGMA.quantity(across)]
 
     def setTypePairParameters(
         self,
@@ -249,7 +251,7 @@ class DPDEIntegrator(openmm.Integrator):
         perpendicularSigma: Value = 0,
     ) -> None:
         pair = _typePair(type1, type2, sigma, kappa, cutoff, perpendicularSigma)
-        self._cpp.setTypePair(asInteger("index", index), pair)
+        self._cpp.setTypePair(asInteger("index", index), *pair)
 
     # The scheme
 
@@ -259,45 +261,47 @@ class DPDEIntegrator(openmm.Integrator):
 
     def getNumSubsteps(self) -> int:
         """How many Verlet steps of stepSize/k come before each sweep over the pairs. It is 1 by default."""
-        return self._cpp.settings.numSubsteps
+        return self._cpp.numSubsteps
 
     def setNumSubsteps(self, numSubsteps: int) -> None:
-        self._cpp.setNumSubsteps(asInteger("numSubsteps", numSubsteps))
+        self._cpp.numSubsteps = asInteger("numSubsteps", numSubsteps)
 
     def getUseEnergyProjection(self) -> bool:
         """Whether each step ends by scaling the internal energies to undo Verlet's error. It is off by default.
 
         The energy that it holds is taken anew whenever you change the state or a parameter.
         """
-        return self._cpp.settings.energyProjection
+        return self._cpp.energyProjection
 
     def setUseEnergyProjection(self, use: bool) -> None:
-        self._cpp.setUseEnergyProjection(asFlag("use", use))
+        self._cpp.energyProjection = asFlag("use", use)
 
     def getUseMetropolis(self) -> bool:
         """On by default. Off is the plain Shardlow scheme, which stops with an error at a negative energy."""
-        return self._cpp.settings.metropolis
+        return self._cpp.metropolis
 
     def setUseMetropolis(self, use: bool) -> None:
-        self._cpp.setUseMetropolis(asFlag("use", use))
+        self._cpp.metropolis = asFlag("use", use)
 
     def getRandomNumberSeed(self) -> int:
-        """The seed of the pair noise. The default, 0, picks a unique one for each Context."""
-        return self._cpp.settings.randomNumberSeed
+        """The seed of the pair noise. The default, 0, picks a unique one for each Context.
+
+        A checkpoint brings its own seed, which this then returns.
+        """
+        return self._cpp.seed
 
     def setRandomNumberSeed(self, seed: int) -> None:
-        self._cpp.setRandomNumberSeed(asInteger("seed", seed))
+        self._cpp.seed = asInteger("seed", seed)
 
 
 def _typePair(type1: int, type2: int, sigma: Value, kappa: Value, cutoff: Value, perpendicularSigma: Value) -> Any:
-    return native.TypePair(
-        asInteger("type1", type1),
-        asInteger("type2", type2),
+    values = (
         SIGMA.scalar("sigma", sigma),
         KAPPA.scalar("kappa", kappa),
         LENGTH.scalar("cutoff", cutoff),
         SIGMA.scalar("perpendicularSigma", perpendicularSigma),
     )
+    return asInteger("type1", type1), asInteger("type2", type2), values
 
 
 def findIntegrator(integrator: openmm.Integrator) -> DPDEIntegrator:

@@ -11,8 +11,6 @@ from typing import Any
 import openmm
 import openmm.version
 
-from . import _default_platform
-
 PLATFORMS = ("Reference", "CPU", "OpenCL", "CUDA")
 
 
@@ -70,6 +68,3 @@ if "Reference" in absentPlatforms:
     raise ImportError(f"openmm-dpde cannot load its core library, so install it again: {absentPlatforms['Reference']}")
 
 native: Any = importlib.import_module("openmm_dpde._native")
-
-if "OpenCL" not in absentPlatforms and "CPU" not in absentPlatforms:
-    _default_platform.install(native, libraryOf("OpenCL"), hasCuda="CUDA" not in absentPlatforms)

@@ -1,6 +1,7 @@
 """OpenMM's units for each kind of value, and the checks that turn arguments into bare numbers."""
 
 import numbers
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -60,6 +61,12 @@ class Dimension:
             raise InvalidValueError(f"{name} has the shape {values.shape}. Give a single value.")
         return float(values)
 
+    def apply(self, function: Callable[[NDArray[np.float64]], NDArray[np.float64]], name: str, value: Value) -> Any:
+        """A function of a flat array, on a scalar or an array of any shape in this unit."""
+        values = self.array(name, value)
+        results = function(np.ascontiguousarray(values.ravel())).reshape(values.shape)
+        return results if results.ndim else float(results)
+
 
 _energy = unit.kilojoule_per_mole
 NUMBER = Dimension(unit.dimensionless, "no unit")
@@ -71,6 +78,35 @@ FORCE = Dimension(_energy / unit.nanometer, "kJ/mol/nm")
 HEAT_CAPACITY = Dimension(_energy / unit.kelvin, "kJ/mol/K")
 SIGMA = Dimension(_energy / unit.nanometer * unit.picosecond**0.5, "kJ/mol/nm ps^0.5")
 KAPPA = Dimension(_energy * unit.kelvin / unit.picosecond, "kJ/mol K/ps")
+
+
+def numberDensity(numDimensions: int) -> Dimension:
+    return Dimension(unit.nanometer**-numDimensions, f"1/nm^{numDimensions}")
+
+
+def asText(name: str, value: Any) -> str:
+    if not isinstance(value, str):
+        raise InvalidTypeError(f"{name} is {value!r:.60}. Give a string.")
+    return value
+
+
+def asParameters(parameters: Mapping[str, Value] | None) -> dict[str, float]:
+    """The values of an expression's names, of any dimension, in OpenMM's units."""
+    if not isinstance(parameters, Mapping | None):
+        raise InvalidTypeError(f"parameters is {parameters!r:.60}. Give a dict from names to values.")
+    values = {}
+    for name, value in (parameters or {}).items():
+        if unit.is_quantity(value):  # per particle, such as in eV, or per mole
+            perMole = value * unit.AVOGADRO_CONSTANT_NA if _lacksMole(value.unit) else value
+            value = perMole.value_in_unit_system(unit.md_unit_system)
+        values[asText("The name of a parameter", name)] = NUMBER.scalar(f"The parameter {name}", value)
+    return values
+
+
+def _lacksMole(given: unit.Unit) -> bool:
+    """Whether this is an energy of one particle, times any lengths."""
+    powers = {dimension.name: power for dimension, power in given.iter_base_dimensions()}
+    return powers.get("mass") == 1 and powers.get("time") == -2 and "amount" not in powers
 
 
 def asInteger(name: str, value: Any) -> int:

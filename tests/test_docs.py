@@ -69,7 +69,6 @@ def test_links_lead_somewhere(page):
 
 
 def findDocstrings():
-    # From the source, since doctest's finder passes over classes that name the package as their module.
     for file in sorted(Path(openmm_dpde.__file__).parent.rglob("*.py")):
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):

@@ -60,7 +60,8 @@ def test_members_are_as_listed(name):
     owner, text = getattr(openmm_dpde, name), SECTIONS[name]
     if inspect.isclass(owner) and not dataclasses.is_dataclass(owner):
         assert f"`{spell(name, owner.__init__)}`" in text.splitlines()[0]
-    for ending, chapter in {"EOS": "Equations of state", "Reporter": "Reporters"}.items():
+    shared = {"EOS": "Equations of state", "Reporter": "Reporters", "Force": "Forces"}
+    for ending, chapter in (shared | {("RepulsionForce", "PairForce"): "Pair forces"}).items():
         text += SECTIONS[chapter] if name.endswith(ending) else ""
     calls, attributes = membersOf(owner)
     assert callsIn(text) - {"getStepSize()"} == calls  # that one is OpenMM's

@@ -1,5 +1,9 @@
 """Our own Forces."""
 
+from .local_density import LocalDensityForce
+from .pair_force import PairForce
+from .pair_potential import PairPotential
 from .soft_repulsion import SoftRepulsionForce
+from .tabulated import TabulatedPairForce
 
-__all__ = ["SoftRepulsionForce"]
+__all__ = ["LocalDensityForce", "PairForce", "PairPotential", "SoftRepulsionForce", "TabulatedPairForce"]

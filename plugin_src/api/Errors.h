@@ -23,6 +23,20 @@ template <class... Parts> std::string text(const Parts&... parts) {
     return stream.str();
 }
 
+/** To three digits, for a message. */
+inline std::string rounded(double value) {
+    std::ostringstream stream;
+    stream.precision(3);
+    stream << value;
+    return stream.str();
+}
+
+inline double requireFinite(const std::string& name, double value) {
+    if (!std::isfinite(value))
+        throw InvalidValue(text(name, " is ", value, ". Give a finite value."));
+    return value;
+}
+
 inline double requirePositive(const std::string& name, double value) {
     if (!(value > 0) || std::isinf(value))
         throw InvalidValue(text(name, " is ", value, ". Give a finite value above zero."));
@@ -50,9 +64,11 @@ inline void requireKnownVersion(const char* format, int version, int newest) {
 inline void requireCutoffFitsBox(const std::string& owner, double cutoff, const OpenMM::Vec3* box, int numDimensions) {
     for (int axis = 0; axis < numDimensions; axis++)
         if (!(2 * cutoff <= box[axis][axis] * (1 + 1e-12)) || std::isinf(box[axis][axis]))
-            throw OpenMM::OpenMMException(text("The cutoff of the ", owner, ", ", cutoff,
-                                               " nm, is more than half the periodic box, which is ", box[axis][axis],
-                                               " nm along ", "xyz"[axis], ". Enlarge the box or shorten the cutoff."));
+            throw OpenMM::OpenMMException(text(
+                "The cutoff of the ", owner, ", ", cutoff, " nm, is more than half the periodic box, which is ",
+                box[axis][axis], " nm along ", "xyz"[axis], ". Enlarge the box or shorten the cutoff.",
+                axis == 2 ? " A run in two dimensions needs setNumDimensions(2) on a DPDEIntegrator, or a thicker box."
+                          : ""));
 }
 
 /** What every platform throws when the dynamics has blown up. `quantity` is "position" or "velocity". */

@@ -2,10 +2,13 @@
 
 // What a platform implements.
 
+#include "api/forces/PairForceModel.h"
 #include "api/integrator/Model.h"
+#include "api/state/Fields.h"
 #include "openmm/KernelFactory.h"
 #include "openmm/KernelImpl.h"
 #include "openmm/Platform.h"
+#include "openmm/internal/ContextImpl.h"
 
 #include <cstdint>
 #include <map>
@@ -14,6 +17,15 @@
 #include <vector>
 
 namespace dpde {
+
+/** Periodic box vectors in OpenMM's reduced form. */
+using Box = std::array<OpenMM::Vec3, 3>;
+
+inline Box boxOf(OpenMM::ContextImpl& context) {
+    Box box;
+    context.getPeriodicBoxVectors(box[0], box[1], box[2]);
+    return box;
+}
 
 struct MoveCounts {
     std::int64_t attempted = 0;
@@ -92,9 +104,15 @@ public:
     /** The relative error of sumEnergies() after scaleInternalEnergies(), at most. */
     virtual double getEnergyResolution() const { return 1e-11; }
 
-    /** One for each bead. */
-    virtual std::vector<double> getInternalEnergies() = 0;
-    virtual void setInternalEnergies(const std::vector<double>& energies) = 0;
+    /** Whether the platform moves molecules back into the box as it goes, so that forces see those images. */
+    virtual bool wrapsPositions() const { return false; }
+    /** Changes whenever the platform reorders its atoms, which leaves the Context's forces with the wrong ones. */
+    virtual std::uint64_t getAtomOrder() const { return 0; }
+    virtual bool sumsForcesInFixedPoint() const { return false; }
+
+    /** In the order of the beads. The internal energies start as zeros. */
+    virtual std::vector<double> getField(Field field) = 0;
+    virtual void setField(Field field, const std::vector<double>& values) = 0;
     /** The counts since the last call. */
     virtual Statistics takeStatistics() = 0;
 
@@ -104,27 +122,23 @@ public:
     virtual std::map<std::string, double> getDiagnostics() { return {}; }
 };
 
-/** A SoftRepulsionForce as flat tables. */
-struct RepulsionModel {
-    bool periodic = true;
-    int numClasses = 0;
-    std::vector<int> particleClass;
-    /** For classes i and j, entry i numClasses + j. */
-    std::vector<double> repulsions, cutoffs;
-    /** The largest of the cutoffs. */
-    double cutoff = 0;
-};
-
-class CalcSoftRepulsionForceKernel : public OpenMM::KernelImpl {
+/** The pair loop of one of our Forces. PairForceModel says what it sums. */
+class CalcPairForceKernel : public OpenMM::KernelImpl {
 public:
-    static std::string Name() { return "CalcSoftRepulsionForce"; }
-    explicit CalcSoftRepulsionForceKernel(const OpenMM::Platform& platform) : KernelImpl(Name(), platform) {}
+    static std::string Name() { return "CalcDPDEPairForce"; }
+    explicit CalcPairForceKernel(const OpenMM::Platform& platform) : KernelImpl(Name(), platform) {}
 
-    virtual void initialize(const RepulsionModel& model, int forceGroup) = 0;
-    /** Throws, and changes nothing, if the new model needs the Context to be reinitialized. */
-    virtual void update(const RepulsionModel& model) = 0;
-    /** Adds the forces to the Context's, and returns the energy. */
-    virtual double execute(bool includeForces, bool includeEnergy) = 0;
+    /** Called first, and again after each update. The number of particles and the periodicity stay. */
+    virtual void setModel(std::shared_ptr<const PairForceModel> model) = 0;
+    /**
+     * The positions or the box may have changed. One kernel of the Context is told before each evaluation, so all the
+     * calls of execute() and observe() until the next time may share their pairs.
+     */
+    virtual void forgetPairs() {}
+    /** Adds the forces to the Context's, and returns the energy. `box` may be thicker than the Context's. */
+    virtual double execute(const Box& box, bool includeForces, bool includeEnergy) = 0;
+    /** Leaves the Context's forces as they are. */
+    virtual PairObservables observe(const Box& box) = 0;
 };
 
 /** Gives the platform of this name, if OpenMM has it, kernels that are built from (platform, context). */
@@ -142,7 +156,7 @@ template <class StepKernel, class ForceKernel> void registerKernels(const std::s
         if (platform.getName() == platformName && !platform.supportsKernels({IntegrateDPDEStepKernel::Name()})) {
             auto* factory = new Factory(); // the platform owns it
             platform.registerKernelFactory(IntegrateDPDEStepKernel::Name(), factory);
-            platform.registerKernelFactory(CalcSoftRepulsionForceKernel::Name(), factory);
+            platform.registerKernelFactory(CalcPairForceKernel::Name(), factory);
         }
     }
 }

@@ -1,13 +1,83 @@
 #pragma once
 
+// Types and pairs of types, at a cost in time and memory that follows what the user has set.
+
 #include "api/Errors.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <set>
 #include <vector>
 
 namespace dpde {
+
+/** Four parameters, as the kernels load them. */
+using Row = std::array<double, 4>;
+
+/** The lists that findPartner() of physics/TypePairs.inc reads. Each pair is given once, in either order. */
+std::vector<int> listPartners(int numOwners, const std::vector<std::pair<int, int>>& pairs);
+
+/** A Row for each two classes, which findPairRow() of physics/TypePairs.inc finds. */
+struct PairTable {
+    bool isSparse() const { return !partners.empty(); }
+
+    int numClasses = 0;
+    std::vector<double> rows;
+    std::vector<int> partners;
+};
+
+/** The parameters that the user has given to pairs of types, each pair at most once. */
+template <class Parameters> class TypePairs {
+public:
+    struct Entry {
+        int type1, type2;
+        Parameters parameters;
+    };
+
+    const std::vector<Entry>& all() const { return entries; }
+    int size() const { return static_cast<int>(entries.size()); }
+
+    const Entry& get(int index) const {
+        requireIndex("type pair", index, entries.size());
+        return entries[index];
+    }
+
+    int add(const Entry& entry) {
+        claim(entry, size());
+        entries.push_back(entry);
+        return size() - 1;
+    }
+
+    void set(int index, const Entry& entry) {
+        const Key old = keyOf(get(index));
+        claim(entry, index);
+        if (old != keyOf(entry))
+            indices.erase(old);
+        entries[index] = entry;
+    }
+
+    std::set<int> types() const {
+        std::set<int> found;
+        for (const Entry& entry : entries)
+            found.insert({entry.type1, entry.type2});
+        return found;
+    }
+
+private:
+    using Key = std::pair<int, int>;
+    static Key keyOf(const Entry& entry) { return std::minmax(entry.type1, entry.type2); }
+
+    void claim(const Entry& entry, int index) {
+        const int holder = indices.emplace(keyOf(entry), index).first->second;
+        if (holder != index)
+            throw InvalidValue(text("Types ", entry.type1, " and ", entry.type2, " already have type pair ", holder,
+                                    ". Change it with setTypePairParameters()."));
+    }
+
+    std::vector<Entry> entries;
+    std::map<Key, int> indices;
+};
 
 /**
  * Turns the user's types, which are any integers, into classes 0, 1, ... that index parameter tables.
@@ -15,48 +85,33 @@ namespace dpde {
  */
 class TypeClasses {
 public:
-    TypeClasses(const std::vector<int>& types, const std::set<int>& typesWithParameters) {
-        int defaultClass = -1;
-        classes.reserve(types.size());
-        for (const int type : types) {
-            const bool special = typesWithParameters.count(type) != 0;
-            int& index = special ? classOfType.emplace(type, -1).first->second : defaultClass;
-            if (index < 0)
-                index = count++;
-            classes.push_back(index);
-        }
-    }
+    TypeClasses(const std::vector<int>& types, const std::set<int>& typesWithParameters);
 
     /** The class of a type with parameters of its own, or -1 if no particle has it. */
-    int find(int type) const {
-        const auto entry = classOfType.find(type);
-        return entry == classOfType.end() ? -1 : entry->second;
-    }
+    int find(int type) const;
 
-    /** A count by count table of `fallback`, but for the pairs (with fields type1 and type2) in `overrides`. */
-    template <class Pair> std::vector<Pair> tabulate(const Pair& fallback, const std::vector<Pair>& overrides) const {
-        std::vector<Pair> table(static_cast<std::size_t>(count) * count, fallback);
-        for (const Pair& pair : overrides) {
-            const int first = find(pair.type1), second = find(pair.type2);
-            if (first >= 0 && second >= 0)
-                table[first * count + second] = table[second * count + first] = pair;
-        }
-        return table;
+    /** toRow() is called on the parameters that any two of the classes have, and on no others. */
+    template <class Parameters, class ToRow>
+    PairTable tabulate(const Parameters& fallback, const TypePairs<Parameters>& pairs, const ToRow& toRow) const {
+        std::vector<std::pair<int, int>> listed;
+        std::vector<Row> rows;
+        for (const auto& entry : pairs.all())
+            if (find(entry.type1) >= 0 && find(entry.type2) >= 0) {
+                listed.emplace_back(find(entry.type1), find(entry.type2));
+                rows.push_back(toRow(entry.parameters));
+            }
+        const bool complete = 2 * listed.size() == static_cast<std::size_t>(count) * (count + 1);
+        return arrange(complete ? Row{} : toRow(fallback), listed, rows);
     }
 
     int count = 0;
     std::vector<int> classes;
 
 private:
+    PairTable arrange(const Row& fallback, const std::vector<std::pair<int, int>>& listed,
+                      const std::vector<Row>& rows) const;
+
     std::map<int, int> classOfType;
 };
-
-/** Refuses a second entry for one pair of types. `replaced` is the index that `pair` is about to take. */
-template <class Pair> void requireNewTypePair(const std::vector<Pair>& pairs, const Pair& pair, std::size_t replaced) {
-    for (std::size_t i = 0; i < pairs.size(); i++)
-        if (i != replaced && std::minmax(pairs[i].type1, pairs[i].type2) == std::minmax(pair.type1, pair.type2))
-            throw InvalidValue(text("Types ", pair.type1, " and ", pair.type2, " already have type pair ", i,
-                                    ". Change it with setTypePairParameters()."));
-}
 
 } // namespace dpde

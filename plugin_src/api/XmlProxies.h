@@ -2,7 +2,7 @@
 
 namespace dpde {
 
-/** Teaches OpenMM's XmlSerializer about DPDEIntegrator and SoftRepulsionForce. */
+/** Teaches OpenMM's XmlSerializer about DPDEIntegrator and our Forces. */
 void registerXmlProxies();
 
 } // namespace dpde

@@ -9,14 +9,6 @@
 // Energies and variances below this count as zero, so that reciprocals stay finite in single precision.
 #define DPDE_TINY 1e-30f
 
-// Which terms occur anywhere in the system, and the tables. The layout is described in api/eos/EnergyTables.h.
-typedef struct {
-    bool hasEinstein, hasReservoirs, hasTables;
-    DPDE_GLOBAL const Scalar* segments;
-    DPDE_GLOBAL const int* guesses;
-    int guessShift, guessBase, guessesPerTable;
-} EosLibrary;
-
 // s'(e) = classical/e + einsteinBeta log(1 + einsteinEnergy/e) + reservoirBeta, or else a table.
 typedef struct {
     Real classical, einsteinEnergy, einsteinBeta, reservoirBeta;

@@ -15,15 +15,6 @@ DPDE_FUNCTION Real3 times(Real a, Real3 v) { return makeReal3(a * v.x, a * v.y, 
 DPDE_FUNCTION Real inner(Real3 u, Real3 v) { return u.x * v.x + u.y * v.y + u.z * v.z; }
 DPDE_FUNCTION Real3 across(Real3 v, Real3 unit) { return minus(v, times(inner(v, unit), unit)); }
 
-// What is the same for every pair.
-typedef struct {
-    EosLibrary library;
-    bool metropolis, hasPerpendicular;
-    int numDimensions;
-    Scalar weightExponent, perpendicularWeightExponent;
-    bool screenOnly; // leave doubts to the caller, who must then propose again without this
-} Scheme;
-
 typedef struct {
     Wide vx, vy, vz, energy;
     Wide inverseMass; // 0 for a wall
@@ -45,7 +36,7 @@ DPDE_FUNCTION Real weight(Real closeness, Scalar exponent) {
     return choose(inside, realExp(exponent * realLog(choose(inside, closeness, 1.0f))), 0.0f);
 }
 
-// (dx, dy, dz) points from the second bead to the first. `parameters` is a row of Model::pairRows.
+// (dx, dy, dz) points from the second bead to the first. `parameters` is a row of Model::pairs.
 DPDE_FUNCTION Coupling couple(const Scheme* scheme, Real dx, Real dy, Real dz, Real4 parameters) {
     Real squared = dx * dx + dy * dy + dz * dz;
     Flag apart = squared > DPDE_TINY; // two beads at one point have no line of centres, and only conduct

@@ -1,4 +1,4 @@
-// All of the pair physics, for a C++ namespace that has defined the names in README.md.
+// All of the pair physics, for a C++ namespace that has defined the names in README.md, and Scheme.inc.
 
 // clang-format off
 #include "physics/Random.inc"
@@ -7,4 +7,6 @@
 #include "physics/Metropolis.inc"
 #include "physics/Booking.inc"
 #include "physics/PairStep.inc"
+#include "physics/TypePairs.inc"
+#include "physics/Potentials.inc"
 // clang-format on

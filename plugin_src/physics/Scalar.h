@@ -31,6 +31,9 @@ inline Real narrow(Wide x) { return x; }
 inline Flag isPositive(Wide x) { return x > 0; }
 
 inline Real reciprocal(Real x) { return 1 / x; }
+inline Real divide(Real x, Real y) { return x / y; }
+inline Real smaller(Real x, Real ceiling) { return x < ceiling ? x : ceiling; }
+inline Index toIndex(Real x) { return static_cast<Index>(x); }
 inline Real realSqrt(Real x) { return std::sqrt(x); }
 inline Real inverseSqrt(Real x) { return 1 / std::sqrt(x); }
 inline Real larger(Real x, Real floor) { return x > floor ? x : floor; }
@@ -54,6 +57,12 @@ inline Index floatBitsOf(Real x) {
     return bits;
 }
 
+inline Real fromFloatBits(Index bits) {
+    float value = 0;
+    std::memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
 inline Index loadIndex(const int* table, Index i) { return table[i]; }
 inline Real4 loadRow(const Scalar* table, Index i) {
     const Scalar* row = table + std::ptrdiff_t{4} * i;
@@ -62,6 +71,8 @@ inline Real4 loadRow(const Scalar* table, Index i) {
 
 #define DPDE_FUNCTION inline
 #define DPDE_GLOBAL
+#include "physics/Scheme.inc"
+
 #include "physics/Physics.h"
 #undef DPDE_FUNCTION
 #undef DPDE_GLOBAL

@@ -3,18 +3,12 @@
 #include "api/Errors.h"
 #include "api/integrator/DPDEIntegrator.h"
 #include "openmm/System.h"
-
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/vector.h>
+#include "python/Binding.h"
 
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
-
-namespace nb = nanobind;
 
 namespace dpde {
 namespace {
@@ -22,19 +16,16 @@ namespace {
 template <class T> using Column = nb::ndarray<T, nb::ndim<1>, nb::c_contig>;
 template <class T, int Width> using Rows = nb::ndarray<T, nb::shape<-1, Width>, nb::c_contig>;
 
-const OpenMM::System& systemAt(std::uintptr_t address) {
-    return *reinterpret_cast<const OpenMM::System*>(address); // NOLINT(performance-no-int-to-ptr): SWIG gives integers
-}
-
 void fillMasses(std::uintptr_t address, const Column<double>& masses) {
     for (std::size_t i = 0; i < masses.shape(0); i++)
-        masses(i) = systemAt(address).getParticleMass(static_cast<int>(i));
+        masses(i) = objectAt<OpenMM::System>(address)->getParticleMass(static_cast<int>(i));
 }
 
 void fillConstraints(std::uintptr_t address, const Rows<int, 2>& pairs) {
     double distance = 0;
     for (std::size_t i = 0; i < pairs.shape(0); i++)
-        systemAt(address).getConstraintParameters(static_cast<int>(i), pairs(i, 0), pairs(i, 1), distance);
+        objectAt<OpenMM::System>(address)->getConstraintParameters(static_cast<int>(i), pairs(i, 0), pairs(i, 1),
+                                                                   distance);
 }
 
 void fillTypes(const DPDEIntegrator& integrator, const Column<std::int64_t>& types) {

@@ -20,6 +20,13 @@ public:
         return watch;
     }
 
+    /** A warning that the user has made an error is put off likewise. */
+    static bool warn(const std::string& message) {
+        PythonSignals signals;
+        signals.attempt([&] { nanobind::module_::import_("openmm_dpde._errors").attr("warn")(message.c_str()); });
+        return signals.error == nullptr;
+    }
+
     bool interrupted() override {
         attempt([this] {
             if (PyErr_CheckSignals() != 0)

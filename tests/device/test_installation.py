@@ -9,7 +9,7 @@ import pytest
 from conftest import Target
 from systems import fluid
 
-from openmm_dpde import _default_platform, _loader
+from openmm_dpde import _loader, _workarounds
 
 onOpenCL = pytest.mark.parametrize("platform", [Target("OpenCL", "single")], ids=str, indirect=True)
 
@@ -28,14 +28,14 @@ def onlyOpenCL(monkeypatch):
 @onOpenCL
 @pytest.mark.usefixtures("onlyOpenCL")
 def test_opencl_is_chosen_for_dpde_only_with_a_gpu(platform, monkeypatch):
-    monkeypatch.setattr(_default_platform, "hasOpenCLGpu", lambda _: False)
+    monkeypatch.setattr(_workarounds, "hasOpenCLGpu", lambda _: False)
     compound = openmm.CompoundIntegrator()
     compound.addIntegrator(openmm.VerletIntegrator(0.01))
     compound.addIntegrator(fluid().integrator)
     assert chosenFor(fluid().integrator) == chosenFor(compound) == "CPU"
     assert chosenFor(openmm.VerletIntegrator(0.01)) == "OpenCL"
 
-    monkeypatch.setattr(_default_platform, "hasOpenCLGpu", lambda _: True)
+    monkeypatch.setattr(_workarounds, "hasOpenCLGpu", lambda _: True)
     assert chosenFor(fluid().integrator) == "OpenCL"
 
 
@@ -44,7 +44,7 @@ def test_pocl_on_the_processor_is_no_gpu(platform):
     names = [device["DeviceName"] for device in platform.openmmPlatform.getDevices()]
     if not all(name.startswith(("pthread-", "cpu-")) for name in names):
         pytest.skip(f"the devices are {names}")
-    assert not _default_platform.hasOpenCLGpu(_loader.libraryOf("OpenCL"))
+    assert not _workarounds.hasOpenCLGpu(_loader.libraryOf("OpenCL"))
 
 
 def test_the_default_platform_of_the_environment_is_obeyed(monkeypatch):

@@ -231,7 +231,7 @@ def test_updates_take_effect_or_say_to_reinitialize(eachPlatform, name):
     assertMatches(evaluate(context), expected, eachPlatform)
 
 
-@pytest.mark.parametrize("cutoff", [0.8, 1, 1.3])
+@pytest.mark.parametrize("cutoff", [0.5, 0.9, 1])
 def test_sharing_the_pair_search_does_not_change_the_sweep(cpu, cutoff):
     """With a repulsion of 0 the force still searches for pairs, but the run must be that without it."""
 

@@ -34,7 +34,7 @@ CHANGES = {
 
 
 def test_every_setter_has_a_test():
-    testedElsewhere = {"setInternalEnergies", "setInternalEnergiesToTemperature"}
+    testedElsewhere = {"setTemperature", "setInternalEnergies", "setInternalEnergiesToTemperature"}
     testedBelow = {*CHANGES, "setRandomNumberSeed", "setConstraintTolerance", "setUseMetropolis"}
     assert {name for name in dir(DPDEIntegrator) if name.startswith(("set", "add"))} == testedElsewhere | testedBelow
 

@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import openmm
 import pytest
+from checkpoints import MAGIC, chunksOf
 from numpy.testing import assert_array_equal
 from openmm import OpenMMException, app
 from systems import bare, createIntegrator, fluid, getEnergies, snapshot
@@ -15,8 +16,6 @@ from systems import bare, createIntegrator, fluid, getEnergies, snapshot
 from openmm_dpde import DPDEIntegrator, createBeadTopology
 
 N = 96
-#: Our part of a checkpoint: magic, version, header, energies and checksum.
-OUR_BYTES = 8 + 4 + 80 + 8 * N + 8
 
 
 def everything(context):
@@ -86,13 +85,13 @@ def test_checkpoint_holds_the_projections_target(eachPlatform):
     energy = bare(original.getIntegrator().computeTotalEnergy())
     original.getIntegrator().step(5)
     checkpoint = original.createCheckpoint()
-    (target,) = struct.unpack_from("d", checkpoint[-OUR_BYTES:], 84)
+    (target,) = struct.unpack("d", chunksOf(checkpoint)["ProjectionTarget"])
     assert target == pytest.approx(energy, rel=eachPlatform.mathTolerance)
 
     restarted = start()
     restarted.loadCheckpoint(checkpoint)
     restarted.getIntegrator().step(5)
-    assert struct.unpack_from("d", restarted.createCheckpoint()[-OUR_BYTES:], 84) == (target,)
+    assert struct.unpack("d", chunksOf(restarted.createCheckpoint())["ProjectionTarget"]) == (target,)
 
 
 def test_energies_stay_with_their_particles_after_devices_have_reordered_them(eachPlatform):
@@ -167,14 +166,15 @@ def test_broken_checkpoints_are_refused_and_leave_the_energies(eachPlatform):
     context = fluid(N).start(eachPlatform)
     good = context.createCheckpoint()
     context.getIntegrator().step(2)
-    energies, start = getEnergies(context), len(good) - OUR_BYTES
+    energies, start = getEnergies(context), good.rindex(MAGIC)
+    size = len(good) - start
 
     def flipped(offset):
         return good[:offset] + bytes([good[offset] ^ 0x40]) + good[offset + 1 :]
 
-    cases = [(good[: start + kept], "truncated") for kept in (0, 5, 10, 50, 92, 500, OUR_BYTES - 1)]
-    cases += [(flipped(start + offset), "damaged") for offset in (12, 20, 27, 28, 91, 400, OUR_BYTES - 1)]
-    cases += [(flipped(start + 8), "version 65.*Upgrade"), (flipped(start + 5), "no DPDE data")]
+    cases = [(good[: start + kept], "truncated") for kept in (0, 5, 10, 50, 92, 500, size - 1)]
+    cases += [(flipped(start + offset), "damaged") for offset in (12, 19, 20, 27, 28, 44, 51, 91, 400, size - 1)]
+    cases += [(flipped(start + 8), "version 66.*Upgrade"), (flipped(start + 5), "no DPDE data")]
     for checkpoint, message in cases:
         with pytest.raises(OpenMMException, match=message):
             context.loadCheckpoint(checkpoint)

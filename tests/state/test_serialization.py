@@ -2,12 +2,14 @@
 
 import copy
 import pickle
+import re
 import struct
 from pathlib import Path
 
 import numpy as np
 import openmm
 import pytest
+from checkpoints import chunksOf
 from numpy.testing import assert_array_equal
 from openmm import OpenMMException, XmlSerializer, app
 from systems import bare, createSystem, fluid, getEnergies, getPositions, snapshot, thermalize
@@ -66,13 +68,21 @@ def unusualForce():
     return force
 
 
+def excludingForce():
+    """That of the stored file of version 2."""
+    force = unusualForce()
+    force.addExclusion(2, 0)
+    return force
+
+
 def describe(thing):
     """What every getter gives. Those without arguments are found by name, so a new setting cannot be forgotten."""
     if isinstance(thing, DPDEIntegrator):
         indexed = {"getParticleType": range(6), "getTypeEOS": range(-7, 5000, 1000), "getTypePairParameters": range(2)}
     else:
         indexed = {"getParticleType": range(3), "getTypePairParameters": range(1)}
-    needContext = {"getInternalEnergies", "getInternalTemperatures", "getStatistics"}
+        indexed["getExclusionParticles"] = range(thing.getNumExclusions())
+    needContext = {"getTemperature", "getInternalEnergies", "getInternalTemperatures", "getStatistics"}
     return {
         name: [getattr(thing, name)(i) for i in indexed[name]] if name in indexed else getattr(thing, name)()
         for name in dir(thing)
@@ -88,7 +98,7 @@ def throughPickle(thing):
     return pickle.loads(pickle.dumps(thing))
 
 
-eachKind = pytest.mark.parametrize("create", [unusualIntegrator, unusualForce])
+eachKind = pytest.mark.parametrize("create", [unusualIntegrator, unusualForce, excludingForce])
 eachRoute = pytest.mark.parametrize("duplicate", [throughXml, XmlSerializer.clone, throughPickle, copy.deepcopy])
 
 
@@ -143,8 +153,8 @@ def test_cast_refuses_other_things(cls, other):
 
 @eachKind
 def test_xml_from_a_later_release_is_refused(create):
-    xml = XmlSerializer.serialize(create()).replace('version="1"', 'version="2"')
-    with pytest.raises(OpenMMException, match=r"version 2.*Upgrade"):
+    xml = re.sub(r'version="\d"', 'version="99"', XmlSerializer.serialize(create()))
+    with pytest.raises(OpenMMException, match=r"version 99.*Upgrade"):
         XmlSerializer.deserialize(xml)
 
 
@@ -174,7 +184,10 @@ def test_simulation_from_xml_file_names(eachPlatform, tmp_path):
 # Stored files. A new version of a format adds a file here, and the old ones stay.
 
 
-@pytest.mark.parametrize(("name", "create"), [("integrator_v1.xml", unusualIntegrator), ("force_v1.xml", unusualForce)])
+@pytest.mark.parametrize(
+    ("name", "create"),
+    [("integrator_v1.xml", unusualIntegrator), ("force_v1.xml", unusualForce), ("force_v2.xml", excludingForce)],
+)
 def test_stored_xml_opens(name, create):
     stored = type(create()).cast(XmlSerializer.deserialize((DATA / name).read_text()))
     assert describe(stored) == describe(create())
@@ -199,16 +212,18 @@ def triangle(reference):
     return reference.createContext(createSystem([1, 2, 3]), integrator)
 
 
-def test_stored_checkpoint_opens(reference):
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.filterwarnings("error")
+def test_stored_checkpoint_opens(reference, version):
     context = triangle(reference)
-    context.loadCheckpoint((DATA / "checkpoint_v1.chk").read_bytes())
+    context.loadCheckpoint((DATA / f"checkpoint_v{version}.chk").read_bytes())
     integrator = context.getIntegrator()
     assert_array_equal(getPositions(context), TRIANGLE)
     assert_array_equal(getEnergies(context), [1.5, 2.5, 3.5])
     assert (integrator._cpp.run.seed, integrator._cpp.run.sweepNumber) == (77, 4)
     statistics = integrator.getStatistics()
     assert (statistics.friction.attempted, statistics.conduction.attempted) == (12, 12)
-    assert struct.pack("d", 6) in context.createCheckpoint()[-40:]
+    assert chunksOf(context.createCheckpoint())["ProjectionTarget"] == struct.pack("d", 6)
 
 
 def test_stored_state_opens(reference):

@@ -12,12 +12,6 @@ constexpr int MantissaBits = 23;
 constexpr int MaxOctaves = 24;
 constexpr int MaxCellBits = 12;
 
-double floatFromBits(int bits) {
-    float value = 0;
-    std::memcpy(&value, &bits, sizeof value);
-    return value;
-}
-
 void appendSplit(std::vector<double>& values, double value) {
     const double leading = static_cast<float>(value);
     values.push_back(leading);
@@ -30,13 +24,16 @@ EnergyTables::EnergyTables(const std::vector<const EquationOfState*>& tables) {
     if (tables.empty())
         return;
 
-    // One logarithmic grid serves all tables. It is fine enough that a cell rarely holds two knots.
-    std::size_t mostSegments = 1;
+    // One logarithmic grid serves all tables. It is fine enough that a cell rarely holds two knots, unless one long
+    // table would make many short ones large.
+    std::size_t mostSegments = 1, allSegments = 0;
     double highestKnot = 1e-20;
     for (const EquationOfState* table : tables) {
         mostSegments = std::max(mostSegments, table->getSegments().size());
+        allSegments += table->getSegments().size();
         highestKnot = std::max(highestKnot, table->getSegments().back().energy);
     }
+    mostSegments = std::min(mostSegments, 4 * allSegments / tables.size());
     int cellBits = 4;
     while (cellBits < MaxCellBits && (std::size_t{1} << cellBits) < 2 * mostSegments)
         cellBits++;
@@ -63,8 +60,8 @@ EnergyTables::EnergyTables(const std::vector<const EquationOfState*>& tables) {
         };
         for (int cell = 0; cell < guessesPerTable; cell++) {
             // From one bit below the cell, since a double may round up into it.
-            const int low = cell == 0 ? 0 : partAt(floatFromBits(((guessBase + cell) << guessShift) - 1));
-            const int high = partAt(floatFromBits((guessBase + cell + 1) << guessShift));
+            const int low = cell == 0 ? 0 : partAt(scalar::fromFloatBits(((guessBase + cell) << guessShift) - 1));
+            const int high = partAt(scalar::fromFloatBits((guessBase + cell + 1) << guessShift));
             // The first cell reaches down to 0, where measuring from a knot above would cancel.
             if (high - low <= (cell == 0 ? 0 : 1)) {
                 double* const row = &segments[4 * guesses.size()];

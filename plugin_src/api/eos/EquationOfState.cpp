@@ -3,36 +3,88 @@
 #include "api/Errors.h"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 
 namespace dpde {
+namespace {
 
-EquationOfState::EquationOfState(Kind kind, std::vector<double> values) : kind(kind), parameters(std::move(values)) {
-    const auto requireCount = [this](std::size_t count) {
-        if (parameters.size() != count)
-            throw InvalidValue(text("This kind of EOS takes ", count, " parameters, not ", parameters.size(), "."));
-    };
+struct Format {
+    const char* name;
+    std::array<const char*, 3> parameters;
+
+    std::size_t size() const { return std::find(parameters.begin(), parameters.end(), nullptr) - parameters.begin(); }
+};
+
+/** In the order of Kind. XML and the binding go by these names. */
+constexpr std::array<Format, 5> Formats = {
+    {{"classical", {"heatCapacity"}},
+     {"einstein", {"heatCapacity", "einsteinTemperature"}},
+     {"blended", {"heatCapacity", "baselineHeatCapacity", "einsteinTemperature"}},
+     {"tabulated", {}},
+     {"reservoir", {"temperature"}}}};
+
+std::size_t findFormat(const std::string& name) {
+    std::string names;
+    for (std::size_t i = 0; i < Formats.size(); i++) {
+        if (Formats[i].name == name)
+            return i;
+        names += text(i == 0 ? "" : ", ", Formats[i].name);
+    }
+    throw InvalidValue(text("There is no kind of EOS called '", name, "'. Use one of ", names, "."));
+}
+
+std::vector<double> readParameters(const OpenMM::SerializationNode& node) {
+    const Format& format = Formats[findFormat(node.getStringProperty("kind"))];
+    std::vector<double> values(format.size());
+    for (std::size_t i = 0; i < values.size(); i++)
+        values[i] = node.getDoubleProperty(format.parameters[i]);
+    for (const OpenMM::SerializationNode& row : node.getChildren())
+        values.insert(values.end(), {row.getDoubleProperty("temperature"), row.getDoubleProperty("energy")});
+    return values;
+}
+
+} // namespace
+
+EquationOfState::EquationOfState(const std::string& name, std::vector<double> given)
+    : kind(static_cast<Kind>(findFormat(name))), parameters(std::make_shared<std::vector<double>>(std::move(given))) {
+    const std::vector<double>& values = *parameters;
+    if (const std::size_t count = Formats[findFormat(name)].size(); count != 0 && values.size() != count)
+        throw InvalidValue(text("This kind of EOS takes ", count, " parameters, not ", values.size(), "."));
     switch (kind) {
     case Kind::Classical:
-        requireCount(1);
-        terms.classical = requirePositive("heatCapacity", parameters[0]) / Boltzmann;
+        terms.classical = requirePositive("heatCapacity", values[0]) / Boltzmann;
         break;
     case Kind::Einstein:
-        requireCount(2);
-        setAnalyticTerms(parameters[0], 0, parameters[1]);
+        setAnalyticTerms(values[0], 0, values[1]);
         break;
     case Kind::Blended:
-        requireCount(3);
-        setAnalyticTerms(parameters[0], parameters[1], parameters[2]);
+        setAnalyticTerms(values[0], values[1], values[2]);
         break;
     case Kind::Tabulated:
         buildSegments();
         break;
     case Kind::Reservoir:
-        requireCount(1);
-        terms.reservoirBeta = 1 / (Boltzmann * requirePositive("temperature", parameters[0]));
+        terms.reservoirBeta = 1 / (Boltzmann * requirePositive("temperature", values[0]));
         break;
     }
+}
+
+EquationOfState::EquationOfState(const OpenMM::SerializationNode& node)
+    : EquationOfState(node.getStringProperty("kind"), readParameters(node)) {}
+
+const char* EquationOfState::getKindName() const { return Formats[static_cast<int>(kind)].name; }
+
+void EquationOfState::write(OpenMM::SerializationNode& node) const {
+    const Format& format = Formats[static_cast<int>(kind)];
+    const std::vector<double>& values = *parameters;
+    node.setStringProperty("kind", format.name);
+    for (std::size_t i = 0; i < format.size(); i++)
+        node.setDoubleProperty(format.parameters[i], values[i]);
+    for (std::size_t i = format.size(); i < values.size(); i += 2)
+        node.createChildNode("Row")
+            .setDoubleProperty("temperature", values[i])
+            .setDoubleProperty("energy", values[i + 1]);
 }
 
 void EquationOfState::setAnalyticTerms(double heatCapacity, double baseline, double einsteinTemperature) {
@@ -48,11 +100,11 @@ void EquationOfState::setAnalyticTerms(double heatCapacity, double baseline, dou
 }
 
 void EquationOfState::buildSegments() {
-    const std::size_t numRows = parameters.size() / 2;
-    if (numRows < 2 || parameters.size() % 2 != 0)
+    const std::size_t numRows = parameters->size() / 2;
+    if (numRows < 2 || parameters->size() % 2 != 0)
         throw InvalidValue(text("The table has ", numRows, " rows. Give at least two."));
-    const auto temperatureOf = [this](std::size_t row) { return parameters[2 * row]; };
-    const auto energyOf = [this](std::size_t row) { return parameters[2 * row + 1]; };
+    const auto temperatureOf = [this](std::size_t row) { return (*parameters)[2 * row]; };
+    const auto energyOf = [this](std::size_t row) { return (*parameters)[2 * row + 1]; };
     for (std::size_t row = 0; row < numRows; row++) {
         const auto refuse = [&](const std::string& reason) {
             throw InvalidValue(text("In row ", row, " of the table (counted from 0; T = ", temperatureOf(row),
@@ -72,17 +124,17 @@ void EquationOfState::buildSegments() {
     const auto slopeAfter = [&](std::size_t row) {
         return (energyOf(row + 1) - energyOf(row)) / (temperatureOf(row + 1) - temperatureOf(row));
     };
-    segments.push_back({0, 0, 0, slopeAfter(0)});
+    segments->push_back({0, 0, 0, slopeAfter(0)});
     const double secondEnergy = slopeAfter(0) * temperatureOf(1);
     for (std::size_t row = 1; row + 1 < numRows; row++) {
         const double energy = secondEnergy + (energyOf(row) - energyOf(1));
-        segments.push_back({energy, temperatureOf(row), entropy(energy), slopeAfter(row)});
+        segments->push_back({energy, temperatureOf(row), entropy(energy), slopeAfter(row)});
     }
 }
 
 const EquationOfState::Segment& EquationOfState::segmentAt(double Segment::* field, double value) const {
     const auto isBelow = [field](double x, const Segment& segment) { return x < segment.*field; };
-    return *(std::upper_bound(segments.begin() + 1, segments.end(), value, isBelow) - 1);
+    return *(std::upper_bound(segments->begin() + 1, segments->end(), value, isBelow) - 1);
 }
 
 void EquationOfState::requireValidEnergy(double energy) const {

@@ -1,5 +1,8 @@
 #pragma once
 
+#include "openmm/serialization/SerializationNode.h"
+
+#include <memory>
 #include <vector>
 
 namespace dpde {
@@ -8,7 +11,7 @@ namespace dpde {
 constexpr double Boltzmann = 1.380649e-23 * 6.02214076e23 / 1000;
 
 /**
- * How a particle's entropy depends on its internal energy. An immutable value.
+ * How a particle's entropy depends on its internal energy. An immutable value, which is cheap to copy.
  * Energies are in kJ/mol, temperatures in K, heat capacities in kJ/mol/K and entropies in kB.
  */
 class EquationOfState {
@@ -25,22 +28,17 @@ public:
         double energy, temperature, entropy, heatCapacity;
     };
 
-    /**
-     * `parameters` are, by kind:
-     * Classical: heat capacity.
-     * Einstein: heat capacity, Einstein temperature.
-     * Blended: heat capacity, baseline heat capacity, Einstein temperature.
-     * Tabulated: temperature and energy of the first row, then of the second, and so on.
-     * Reservoir: temperature.
-     */
-    EquationOfState(Kind kind, std::vector<double> parameters);
+    /** `kind` is a name in Formats, which lists its parameters. A table has temperature and energy for each row. */
+    EquationOfState(const std::string& kind, std::vector<double> parameters);
+    explicit EquationOfState(const OpenMM::SerializationNode& node);
+    void write(OpenMM::SerializationNode& node) const;
 
+    const char* getKindName() const;
     Kind getKind() const { return kind; }
-    const std::vector<double>& getParameters() const { return parameters; }
+    const std::vector<double>& getParameters() const { return *parameters; }
     const Terms& getTerms() const { return terms; }
-    const std::vector<Segment>& getSegments() const { return segments; }
+    const std::vector<Segment>& getSegments() const { return *segments; }
     bool isReservoir() const { return kind == Kind::Reservoir; }
-    bool operator==(const EquationOfState& other) const { return kind == other.kind && parameters == other.parameters; }
 
     /** s(e), with 1 kJ/mol as the reference energy. */
     double entropy(double energy) const;
@@ -58,9 +56,9 @@ private:
     void requireValidEnergy(double energy) const;
 
     Kind kind;
-    std::vector<double> parameters;
+    std::shared_ptr<const std::vector<double>> parameters;
     Terms terms;
-    std::vector<Segment> segments;
+    std::shared_ptr<std::vector<Segment>> segments = std::make_shared<std::vector<Segment>>();
 };
 
 } // namespace dpde

@@ -1,30 +1,41 @@
 #include "api/integrator/DPDEIntegrator.h"
 
-#include "api/TypeClasses.h"
+#include "api/Warnings.h"
 #include "openmm/CompoundIntegrator.h"
+
+#include <utility>
 
 using namespace OpenMM;
 
 namespace dpde {
 namespace {
 
-void collectIntegrators(const Integrator& root, std::vector<const DPDEIntegrator*>& found) {
-    if (const auto* integrator = dynamic_cast<const DPDEIntegrator*>(&root))
-        found.push_back(integrator);
-    else if (const auto* compound = dynamic_cast<const CompoundIntegrator*>(&root))
-        for (int i = 0; i < compound->getNumIntegrators(); i++)
-            collectIntegrators(compound->getIntegrator(i), found);
+const DPDEIntegrator::TypePair& requireValid(const DPDEIntegrator::TypePair& pair) {
+    requireNonNegative("sigma", pair.parameters.sigma);
+    requireNonNegative("kappa", pair.parameters.kappa);
+    requirePositive("cutoff", pair.parameters.cutoff);
+    requireNonNegative("perpendicularSigma", pair.parameters.perpendicularSigma);
+    return pair;
 }
 
 } // namespace
 
-DPDEIntegrator::DPDEIntegrator(const EquationOfState& eos, double sigma, double kappa, double cutoff, double stepSize)
+DPDEIntegrator::DPDEIntegrator(const EquationOfState& eos, const ScalarSettings& scalars, double stepSize)
     : settings(eos) {
-    setSigma(sigma);
-    setKappa(kappa);
-    setCutoff(cutoff);
+    setScalars(scalars);
     DPDEIntegrator::setStepSize(stepSize);
     DPDEIntegrator::setConstraintTolerance(1e-5);
+}
+
+std::vector<const DPDEIntegrator*> DPDEIntegrator::findAllIn(const Integrator& root) {
+    std::vector<const DPDEIntegrator*> found;
+    if (const auto* integrator = dynamic_cast<const DPDEIntegrator*>(&root))
+        found.push_back(integrator);
+    else if (const auto* compound = dynamic_cast<const CompoundIntegrator*>(&root))
+        for (int i = 0; i < compound->getNumIntegrators(); i++)
+            for (const DPDEIntegrator* inner : findAllIn(compound->getIntegrator(i)))
+                found.push_back(inner);
+    return found;
 }
 
 Run& DPDEIntegrator::getRun() const {
@@ -46,62 +57,82 @@ void DPDEIntegrator::settingsChanged() {
         run->settingsChanged();
 }
 
-void DPDEIntegrator::setEOS(const EquationOfState& eos) { change(settings.eos, eos); }
-
-void DPDEIntegrator::setSigma(double sigma) { change(settings.defaults.sigma, requireNonNegative("sigma", sigma)); }
-
-void DPDEIntegrator::setPerpendicularSigma(double sigma) {
-    change(settings.defaults.perpendicularSigma, requireNonNegative("perpendicularSigma", sigma));
-}
-
-void DPDEIntegrator::setKappa(double kappa) { change(settings.defaults.kappa, requireNonNegative("kappa", kappa)); }
-
-void DPDEIntegrator::setCutoff(double cutoff) { change(settings.defaults.cutoff, requirePositive("cutoff", cutoff)); }
-
-void DPDEIntegrator::setWeightExponent(double exponent) {
-    change(settings.weightExponent, requireNonNegative("The weight exponent", exponent));
-}
-
-void DPDEIntegrator::setPerpendicularWeightExponent(double exponent) {
-    change(settings.perpendicularWeightExponent, requireNonNegative("The perpendicular weight exponent", exponent));
-}
-
-void DPDEIntegrator::setNumDimensions(int numDimensions) {
-    if (numDimensions != 2 && numDimensions != 3)
-        throw InvalidValue(text("The number of dimensions is ", numDimensions, ". Give 2 or 3."));
-    change(settings.numDimensions, numDimensions);
-    if (run && numDimensions == 2)
+void DPDEIntegrator::setScalars(const ScalarSettings& scalars) {
+#define DPDE_CHECK(Type, name, initial, version, check)                                                                \
+    {                                                                                                                  \
+        [[maybe_unused]] const auto& value = scalars.name;                                                             \
+        check;                                                                                                         \
+    }
+    DPDE_SETTINGS(DPDE_CHECK)
+    const ScalarSettings old = std::exchange<ScalarSettings>(settings, scalars);
+    try {
+        if (run && settings.energyProjection && !old.energyProjection)
+            run->checkStages();
+    } catch (const OpenMMException&) {
+        static_cast<ScalarSettings&>(settings) = old;
+        throw;
+    }
+    settingsChanged();
+    if (run && settings.numDimensions < old.numDimensions)
         run->flattenVelocities();
 }
 
-void DPDEIntegrator::setNumSubsteps(int numSubsteps) {
-    if (numSubsteps < 1)
-        throw InvalidValue(text("The number of substeps is ", numSubsteps, ". Give 1 or more."));
-    change(settings.numSubsteps, numSubsteps);
+void DPDEIntegrator::setEOS(const EquationOfState& eos) {
+    settings.eos = eos;
+    settingsChanged();
 }
 
 std::optional<bool> DPDEIntegrator::getUsesPeriodicBoundaryConditions() const {
     if (settings.periodic || !run)
         return settings.periodic;
-    return run->getForceSurvey().periodic;
+    return run->survey.periodic;
 }
-
-void DPDEIntegrator::setUsesPeriodicBoundaryConditions(std::optional<bool> periodic) {
-    change(settings.periodic, periodic);
-}
-
-void DPDEIntegrator::setUseEnergyProjection(bool use) {
-    if (use && run)
-        run->requireProjectionPossible();
-    change(settings.energyProjection, use);
-}
-
-void DPDEIntegrator::setUseMetropolis(bool use) { change(settings.metropolis, use); }
 
 void DPDEIntegrator::setRandomNumberSeed(int seed) {
     settings.randomNumberSeed = seed;
+    loadedSeed.reset();
     if (run)
         run->setSeed(seed);
+}
+
+/** Returns the types of the beads. Without a Context, any particle may have type 0. */
+std::set<int> DPDEIntegrator::requireOnlyReservoirs() const {
+    std::set<int> types;
+    if (run) {
+        for (const int holder : run->beads.holder)
+            types.insert(getParticleType(holder));
+    } else {
+        types.insert(0);
+        for (const auto& [particle, type] : settings.particleTypes)
+            types.insert(type);
+    }
+    for (const int type : types)
+        if (!getTypeEOS(type).isReservoir())
+            throw OpenMMException(
+                text("This DPDEIntegrator has no temperature to get or set: it conserves energy, since type ", type,
+                     " is not a reservoir. For tempering and replica exchange give every particle a ReservoirEOS. "
+                     "Otherwise ",
+                     "use computeInternalTemperature() and setInternalEnergiesToTemperature()."));
+    return types;
+}
+
+double DPDEIntegrator::getTemperature() const {
+    std::set<double> temperatures;
+    for (const int type : requireOnlyReservoirs())
+        temperatures.insert(getTypeEOS(type).getParameters()[0]);
+    if (temperatures.size() > 1)
+        throw OpenMMException(text("The reservoirs have no one temperature: they range from ", *temperatures.begin(),
+                                   " to ", *temperatures.rbegin(), " K. Use getTypeEOS() and setTypeEOS() for each."));
+    return *temperatures.begin();
+}
+
+void DPDEIntegrator::setTemperature(double temperature) {
+    const EquationOfState reservoir("reservoir", {temperature});
+    if (getTemperature() == temperature) // which also refuses to flatten a gradient
+        return;
+    for (const int type : requireOnlyReservoirs())
+        (settings.typeEos.count(type) != 0 ? settings.typeEos.at(type) : settings.eos) = reservoir;
+    settingsChanged();
 }
 
 void DPDEIntegrator::requireParticle(int particle) const {
@@ -124,7 +155,8 @@ void DPDEIntegrator::setParticleType(int particle, int type) {
     }
     requireParticle(particle);
     if (type != 0)
-        change(settings.particleTypes[particle], type);
+        settings.particleTypes[particle] = type;
+    settingsChanged();
 }
 
 const EquationOfState& DPDEIntegrator::getTypeEOS(int type) const {
@@ -137,30 +169,14 @@ void DPDEIntegrator::setTypeEOS(int type, const EquationOfState& eos) {
     settingsChanged();
 }
 
-void DPDEIntegrator::requireValidTypePair(const TypePair& pair, std::size_t index) const {
-    requireNonNegative("sigma", pair.sigma);
-    requireNonNegative("kappa", pair.kappa);
-    requirePositive("cutoff", pair.cutoff);
-    requireNonNegative("perpendicularSigma", pair.perpendicularSigma);
-    requireNewTypePair(settings.typePairs, pair, index);
-}
-
 int DPDEIntegrator::addTypePair(const TypePair& pair) {
-    requireValidTypePair(pair, settings.typePairs.size());
-    settings.typePairs.push_back(pair);
     settingsChanged();
-    return static_cast<int>(settings.typePairs.size()) - 1;
-}
-
-const TypePair& DPDEIntegrator::getTypePair(int index) const {
-    requireIndex("type pair", index, settings.typePairs.size());
-    return settings.typePairs[index];
+    return settings.typePairs.add(requireValid(pair));
 }
 
 void DPDEIntegrator::setTypePair(int index, const TypePair& pair) {
-    requireIndex("type pair", index, settings.typePairs.size());
-    requireValidTypePair(pair, index);
-    change(settings.typePairs[index], pair);
+    settings.typePairs.set(index, requireValid(pair));
+    settingsChanged();
 }
 
 void DPDEIntegrator::setStepSize(double size) {
@@ -189,10 +205,11 @@ void DPDEIntegrator::initialize(ContextImpl& newContext) {
                               "example a copy.deepcopy() of this one.");
     run = std::make_unique<Run>(newContext, *this, settings);
     context = &newContext;
-    siblings.clear();
-    collectIntegrators(newContext.getIntegrator(), siblings);
+    siblings = findAllIn(newContext.getIntegrator());
     if (reinitializing && leftOver && owner == &newContext.getOwner())
         run->restore(*leftOver);
+    else
+        loadedSeed.reset();
     owner = &newContext.getOwner();
     leftOver.reset();
     reinitializing = false;
@@ -224,13 +241,21 @@ void DPDEIntegrator::createCheckpoint(std::ostream& stream) const { writeCheckpo
 void DPDEIntegrator::loadCheckpoint(std::istream& stream) {
     // OpenMM has already loaded its part, and announces that only if ours loads too.
     getRun().stateChanged(State::Positions);
-    run->restore(readCheckpoint(stream, run->getNumParticles()));
+    const std::uint32_t oldSeed = run->seed;
+    run->restore(readCheckpoint(stream));
+    if (run->seed == oldSeed)
+        return;
+    loadedSeed = static_cast<int>(run->seed);
+    if (settings.randomNumberSeed != 0)
+        warn(text("The checkpoint has replaced the seed ", std::exchange(settings.randomNumberSeed, *loadedSeed),
+                  " by its own, ", *loadedSeed, ", so this run repeats the one that wrote it. To branch from a ",
+                  "checkpoint, call setRandomNumberSeed() after loading it."));
 }
 
 void DPDEIntegrator::serializeParameters(SerializationNode& node) const { writeStateNode(getRun().save(), node); }
 
 void DPDEIntegrator::deserializeParameters(const SerializationNode& node) {
-    if (const std::optional<RunState> saved = readStateNode(node))
+    if (const std::optional<Chunks> saved = readStateNode(node))
         getRun().adopt(*saved);
 }
 

@@ -17,32 +17,30 @@ namespace dpde {
  */
 class DPDEIntegrator : public OpenMM::Integrator {
 public:
-    DPDEIntegrator(const EquationOfState& eos, double sigma, double kappa, double cutoff, double stepSize);
+    using TypePair = TypePairs<PairParameters>::Entry;
+
+    DPDEIntegrator(const EquationOfState& eos, const ScalarSettings& scalars, double stepSize);
+    /** The integrator itself, or those within a CompoundIntegrator. */
+    static std::vector<const DPDEIntegrator*> findAllIn(const OpenMM::Integrator& root);
 
     const Settings& getSettings() const { return settings; }
     /** Throws unless the integrator is bound to a Context. */
     Run& getRun() const;
 
+    void setScalars(const ScalarSettings& scalars);
     void setEOS(const EquationOfState& eos);
-    void setSigma(double sigma);
-    void setPerpendicularSigma(double sigma);
-    void setKappa(double kappa);
-    void setCutoff(double cutoff);
-    void setWeightExponent(double exponent);
-    void setPerpendicularWeightExponent(double exponent);
-    void setNumDimensions(int numDimensions);
-    void setNumSubsteps(int numSubsteps);
-    void setUsesPeriodicBoundaryConditions(std::optional<bool> periodic);
-    void setUseEnergyProjection(bool use);
-    void setUseMetropolis(bool use);
+    /** The setting, unless a checkpoint has replaced the unique seed that it asked for. */
+    int getRandomNumberSeed() const { return loadedSeed.value_or(settings.randomNumberSeed); }
     void setRandomNumberSeed(int seed);
+    /** In K. These throw unless every bead is a reservoir. */
+    double getTemperature() const;
+    void setTemperature(double temperature);
 
     int getParticleType(int particle) const;
     void setParticleType(int particle, int type);
     const EquationOfState& getTypeEOS(int type) const;
     void setTypeEOS(int type, const EquationOfState& eos);
     int addTypePair(const TypePair& pair);
-    const TypePair& getTypePair(int index) const;
     void setTypePair(int index, const TypePair& pair);
     /** The setting, or else what the System of the Context says, or else nothing. */
     std::optional<bool> getUsesPeriodicBoundaryConditions() const;
@@ -65,20 +63,17 @@ protected:
     void deserializeParameters(const OpenMM::SerializationNode& node) override;
 
 private:
-    template <class T, class Value> void change(T& setting, const Value& value) {
-        setting = value;
-        settingsChanged();
-    }
     void settingsChanged();
     void requireParticle(int particle) const;
-    void requireValidTypePair(const TypePair& pair, std::size_t index) const;
+    std::set<int> requireOnlyReservoirs() const;
 
     Settings settings;
+    std::optional<int> loadedSeed;
     std::unique_ptr<Run> run;
     /** All DPDEIntegrators of the Context. Those in one CompoundIntegrator share the particles' internal energies. */
     std::vector<const DPDEIntegrator*> siblings;
     /** The state of the last Run, which the next one takes over if the Context is only being reinitialized. */
-    std::optional<RunState> leftOver;
+    std::optional<Chunks> leftOver;
     bool reinitializing = false;
 };
 

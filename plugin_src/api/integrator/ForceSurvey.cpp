@@ -1,37 +1,27 @@
 #include "api/integrator/ForceSurvey.h"
 
+#include "api/forces/PairForce.h"
 #include "openmm/ATMForce.h"
 #include "openmm/AndersenThermostat.h"
-#include "openmm/CMMotionRemover.h"
 #include "openmm/CustomCVForce.h"
-#include "openmm/CustomExternalForce.h"
 #include "openmm/MonteCarloAnisotropicBarostat.h"
 #include "openmm/MonteCarloBarostat.h"
 #include "openmm/MonteCarloFlexibleBarostat.h"
 #include "openmm/MonteCarloMembraneBarostat.h"
-#include "openmm/PythonForce.h"
-
-#include <cstring>
-#include <typeinfo>
+#include "openmm/serialization/SerializationProxy.h"
 
 using namespace OpenMM;
 
 namespace dpde {
 namespace {
 
-template <class... Classes> bool isAnyOf(const Force& force) {
-    return (... || (dynamic_cast<const Classes*>(&force) != nullptr));
-}
-
-bool callsPython(const Force& force) {
-    bool found = isAnyOf<PythonForce>(force);
-    if (const auto* outer = dynamic_cast<const CustomCVForce*>(&force))
-        for (int i = 0; i < outer->getNumCollectiveVariables(); i++)
-            found |= callsPython(outer->getCollectiveVariable(i));
-    if (const auto* outer = dynamic_cast<const ATMForce*>(&force))
-        for (int i = 0; i < outer->getNumForces(); i++)
-            found |= callsPython(outer->getForce(i));
-    return found;
+/** By name, since some classes are in libraries that we do not link. */
+std::string classOf(const Force& force) {
+    try {
+        return SerializationProxy::getProxy(typeid(force)).getTypeName();
+    } catch (const OpenMMException&) {
+        return force.getName();
+    }
 }
 
 } // namespace
@@ -39,19 +29,68 @@ bool callsPython(const Force& force) {
 ForceSurvey::ForceSurvey(const System& system) : periodic(system.usesPeriodicBoundaryConditions()) {
     for (int i = 0; i < system.getNumForces(); i++) {
         const Force& force = system.getForce(i);
-        if (isAnyOf<CMMotionRemover>(force))
+        const std::string name = classOf(force);
+        if (name == "CMMotionRemover") {
             removesMotion = true;
-        else if (isAnyOf<AndersenThermostat, MonteCarloBarostat, MonteCarloAnisotropicBarostat,
-                         MonteCarloMembraneBarostat, MonteCarloFlexibleBarostat>(force))
-            energySource = force.getName();
-        else
+        } else if (name == "AndersenThermostat") {
+            thermostats.push_back(&force);
+        } else if (!describeBarostat(force).temperature.empty()) {
+            barostats.push_back(&force);
+        } else if (name == "RPMDMonteCarloBarostat") {
+            idleForces.push_back(&force);
+        } else {
             hasForces = true;
-        changesMomentum |= isAnyOf<AndersenThermostat, CustomExternalForce>(force);
-        hasPythonForce |= callsPython(force);
-        // Inner Contexts keep their updates to themselves. So do two forces of AMOEBA, a library that we do not link.
-        changesSilently |=
-            isAnyOf<CustomCVForce, ATMForce>(force) || std::strstr(typeid(force).name(), "Amoeba") != nullptr;
+            hasForeignForces |= dynamic_cast<const PairForce*>(&force) == nullptr;
+            inspect(force);
+        }
+        changesMomentum |= name == "AndersenThermostat" || name == "CustomExternalForce";
     }
+}
+
+void ForceSurvey::inspect(const Force& force) {
+    const std::string name = classOf(force);
+    hasPythonForce |= name == "PythonForce";
+    // Inner Contexts keep their updates to themselves. So do two forces of AMOEBA.
+    changesSilently |= name == "CustomCVForce" || name == "ATMForce" || name.rfind("Amoeba", 0) == 0;
+    if (name == "DrudeForce")
+        drudeForces.push_back(&force);
+    if (name == "CustomExternalForce" || name == "RMSDForce" || name == "RGForce" ||
+        name == "OrientationRestraintForce")
+        absoluteForces.emplace_back(&force, false);
+    if (name == "CustomCompoundBondForce" || name == "CustomCentroidBondForce")
+        absoluteForces.emplace_back(&force, true);
+    if (const auto* outer = dynamic_cast<const CustomCVForce*>(&force))
+        for (int i = 0; i < outer->getNumCollectiveVariables(); i++)
+            inspect(outer->getCollectiveVariable(i));
+    if (const auto* outer = dynamic_cast<const ATMForce*>(&force))
+        for (int i = 0; i < outer->getNumForces(); i++)
+            inspect(outer->getForce(i));
+}
+
+const Force* ForceSurvey::findEnergySource(ContextImpl& context) const {
+    for (const Force* barostat : barostats)
+        if (describeBarostat(*barostat).frequency != 0)
+            return barostat;
+    const bool collides = !thermostats.empty() && context.getParameter(AndersenThermostat::CollisionFrequency()) != 0;
+    return collides ? thermostats[0] : nullptr;
+}
+
+StockBarostat describeBarostat(const Force& barostat) {
+    if (const auto* known = dynamic_cast<const MonteCarloBarostat*>(&barostat))
+        return {known->getFrequency(), MonteCarloBarostat::Temperature(), true};
+    if (const auto* known = dynamic_cast<const MonteCarloFlexibleBarostat*>(&barostat))
+        return {known->getFrequency(), MonteCarloFlexibleBarostat::Temperature(), true};
+    if (const auto* known = dynamic_cast<const MonteCarloAnisotropicBarostat*>(&barostat))
+        return {known->getFrequency(), MonteCarloAnisotropicBarostat::Temperature(), known->getScaleZ()};
+    if (const auto* known = dynamic_cast<const MonteCarloMembraneBarostat*>(&barostat))
+        return {known->getFrequency(), MonteCarloMembraneBarostat::Temperature(),
+                known->getZMode() != MonteCarloMembraneBarostat::ZFixed};
+    return {0, "", false};
+}
+
+std::string describe(const Force& force) {
+    const std::string name = classOf(force);
+    return name == force.getName() ? name : text(name, " '", force.getName(), "'");
 }
 
 } // namespace dpde

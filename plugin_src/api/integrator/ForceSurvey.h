@@ -1,8 +1,6 @@
 #pragma once
 
-#include "openmm/System.h"
-
-#include <string>
+#include "openmm/internal/ContextImpl.h"
 
 namespace dpde {
 
@@ -10,17 +8,37 @@ namespace dpde {
 struct ForceSurvey {
     explicit ForceSurvey(const OpenMM::System& system);
 
+    /** One of OpenMM's barostats or thermostats that is switched on now, or null. */
+    const OpenMM::Force* findEnergySource(OpenMM::ContextImpl& context) const;
+
     bool periodic = false;
-    /** Whether any Force pushes on particles. Barostats, thermostats and motion removers do not. */
-    bool hasForces = false;
+    /** Whether any Force pushes on particles, and any that is not ours. Barostats, thermostats and motion removers do
+     * not. */
+    bool hasForces = false, hasForeignForces = false;
     bool hasPythonForce = false;
     /** Whether a Force can be updated in a Context without OpenMM telling the integrator. */
     bool changesSilently = false;
     bool removesMotion = false;
     /** Whether an external field or a thermostat changes the total momentum. */
     bool changesMomentum = false;
-    /** The name of a barostat or thermostat, if there is one. */
-    std::string energySource;
+    std::vector<const OpenMM::Force*> barostats, thermostats, drudeForces, idleForces;
+    /** Those that may read absolute positions, and whether devices keep each one's particles in one periodic image. */
+    std::vector<std::pair<const OpenMM::Force*, bool>> absoluteForces;
+
+private:
+    void inspect(const OpenMM::Force& force);
 };
+
+struct StockBarostat {
+    int frequency;
+    /** The name of a Context parameter. */
+    std::string temperature;
+    bool scalesZ;
+};
+
+StockBarostat describeBarostat(const OpenMM::Force& barostat);
+
+/** The class of a Force for a message, with its name if the user has given it one. */
+std::string describe(const OpenMM::Force& force);
 
 } // namespace dpde

@@ -1,7 +1,5 @@
 #include "api/integrator/Model.h"
 
-#include "api/TypeClasses.h"
-
 namespace dpde {
 namespace {
 
@@ -18,20 +16,16 @@ TypeClasses classifyBeads(const Settings& settings, const Beads& beads) {
     for (const int holder : beads.holder)
         beadType.push_back(particleType[holder]);
 
-    std::set<int> typesWithParameters;
+    std::set<int> typesWithParameters = settings.typePairs.types();
     for (const auto& entry : settings.typeEos)
         typesWithParameters.insert(entry.first);
-    for (const TypePair& pair : settings.typePairs)
-        typesWithParameters.insert({pair.type1, pair.type2});
     return {beadType, typesWithParameters};
 }
 
 } // namespace
 
 Model::Model(const Settings& settings, double stepSize, const Beads& beads, bool systemIsPeriodic)
-    : numDimensions(settings.numDimensions), periodic(settings.periodic.value_or(systemIsPeriodic)),
-      metropolis(settings.metropolis), weightExponent(settings.weightExponent),
-      perpendicularWeightExponent(settings.perpendicularWeightExponent) {
+    : ScalarSettings(settings), periodic(settings.periodic.value_or(systemIsPeriodic)) {
     const TypeClasses types = classifyBeads(settings, beads);
     numClasses = types.count;
     beadClass = types.classes;
@@ -41,25 +35,33 @@ Model::Model(const Settings& settings, double stepSize, const Beads& beads, bool
         if (types.find(type) >= 0)
             classEos[types.find(type)] = eos;
     std::vector<const EquationOfState*> tabulated;
+    std::map<const void*, int> byAddress; // copies of one table, and then equal tables, are stored once
+    std::map<std::vector<double>, int> byValue;
     for (const EquationOfState& eos : classEos) {
         const EquationOfState::Terms& terms = eos.getTerms();
         eosRows.insert(eosRows.end(), {terms.classical, terms.einsteinEnergy, terms.einsteinBeta, terms.reservoirBeta});
         hasEinstein |= terms.einsteinEnergy > 0;
         hasReservoirs |= eos.isReservoir();
-        const bool isTable = eos.getKind() == EquationOfState::Kind::Tabulated;
-        classTable.push_back(isTable ? static_cast<int>(tabulated.size()) : -1);
-        if (isTable)
+        classTable.push_back(-1);
+        if (eos.getKind() != EquationOfState::Kind::Tabulated)
+            continue;
+        const auto [known, isNew] = byAddress.emplace(&eos.getSegments(), 0);
+        if (isNew)
+            known->second = byValue.emplace(eos.getParameters(), tabulated.size()).first->second;
+        if (byValue.size() > tabulated.size())
             tabulated.push_back(&eos);
+        classTable.back() = known->second;
     }
     tables = EnergyTables(tabulated);
 
-    for (const TypePair& pair : types.tabulate(settings.defaults, settings.typePairs)) {
-        pairRows.insert(pairRows.end(), {1 / pair.cutoff, pair.sigma * pair.sigma * stepSize,
-                                         pair.perpendicularSigma * pair.perpendicularSigma * stepSize,
-                                         std::sqrt(2 * Boltzmann * pair.kappa * stepSize)});
+    const PairParameters defaults = {sigma, kappa, settings.cutoff, perpendicularSigma};
+    pairs = types.tabulate(defaults, settings.typePairs, [&](const PairParameters& pair) {
         cutoff = std::max(cutoff, pair.cutoff);
         hasPerpendicular |= pair.perpendicularSigma > 0;
-    }
+        return Row{1 / pair.cutoff, pair.sigma * pair.sigma * stepSize,
+                   pair.perpendicularSigma * pair.perpendicularSigma * stepSize,
+                   std::sqrt(2 * Boltzmann * pair.kappa * stepSize)};
+    });
 }
 
 } // namespace dpde

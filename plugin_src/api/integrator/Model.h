@@ -4,13 +4,15 @@
 #include "api/integrator/Beads.h"
 #include "api/integrator/Settings.h"
 
+#include "physics/Scalar.h"
+
 #include <algorithm>
 #include <vector>
 
 namespace dpde {
 
 /** The settings as flat tables, in the form that the pair physics reads them. A class is a dense index for a type. */
-struct Model {
+struct Model : ScalarSettings {
     Model(const Settings& settings, double stepSize, const Beads& beads, bool systemIsPeriodic);
 
     const EquationOfState& eosOfBead(int bead) const { return classEos[beadClass[bead]]; }
@@ -18,22 +20,18 @@ struct Model {
         return std::all_of(classEos.begin(), classEos.end(), [](const auto& eos) { return eos.isReservoir(); });
     }
 
-    /** Fills a Scheme of physics/Pair.inc. `segments` is tables.segments in that Scheme's precision. */
+    /** Fills a Scheme of physics/Scheme.inc. `segments` is tables.segments in that Scheme's precision. */
     template <class Scheme, class Scalar> Scheme toScheme(const Scalar* segments) const {
+#define DPDE_COPY(Type, name) static_cast<Type>(name),
         return {{hasEinstein, hasReservoirs, !tables.empty(), segments, tables.guesses.data(), tables.guessShift,
                  tables.guessBase, tables.guessesPerTable},
-                metropolis,
-                hasPerpendicular,
-                numDimensions,
-                static_cast<Scalar>(weightExponent),
-                static_cast<Scalar>(perpendicularWeightExponent),
-                false};
+                DPDE_SCHEME(DPDE_COPY) false};
+#undef DPDE_COPY
     }
 
-    int numDimensions;
-    bool periodic, metropolis;
+    /** The setting, or else what the System says. */
+    bool periodic;
     bool hasEinstein = false, hasReservoirs = false, hasPerpendicular = false;
-    double weightExponent, perpendicularWeightExponent;
     /** The longest cutoff of any two classes. */
     double cutoff = 0;
 
@@ -45,11 +43,8 @@ struct Model {
     /** Each class's place in `tables`, or -1. */
     std::vector<int> classTable;
     EnergyTables tables;
-    /**
-     * Four numbers for classes i and j, in row i numClasses + j:
-     * 1/cutoff, sigma^2 dt, perpendicularSigma^2 dt and sqrt(2 kB kappa dt).
-     */
-    std::vector<double> pairRows;
+    /** 1/cutoff, sigma^2 dt, perpendicularSigma^2 dt and sqrt(2 kB kappa dt). */
+    PairTable pairs;
 };
 
 } // namespace dpde

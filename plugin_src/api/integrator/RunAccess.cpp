@@ -19,13 +19,15 @@ void Run::settingsChanged() {
     modelIsCurrent = false;
     energyTouched = positionsTouched = true;
     savedForces.invalidate();
-    if (!settings.energyProjection)
-        targetEnergy.reset();
+    for (const auto& stage : stages)
+        stage->settingsChanged();
 }
 
 void Run::stateChanged(State::DataType changed) {
     energyTouched = true;
     positionsTouched |= changed == State::Positions;
+    if (changed == State::Parameters || changed == State::Energy)
+        pairings.parametersChanged();
     if (changed != State::Velocities)
         savedForces.invalidate();
     else if (settings.numDimensions == 2)
@@ -50,7 +52,7 @@ const Model& Run::updateModel() {
     if (modelIsCurrent)
         return *model;
     auto next = std::make_shared<const Model>(settings, integrator.getStepSize(), beads, survey.periodic);
-    kernel->setModel(next);
+    kernel.setModel(next);
     // A particle that has stopped being a reservoir may hold any energy.
     if (energies == Energies::Valid && model->hasReservoirs)
         energies = Energies::Unchecked;
@@ -65,9 +67,9 @@ void Run::requireEnergies() {
         if (!model->hasOnlyReservoirs())
             throw OpenMMException("The internal energies have not been set. Call setInternalEnergiesToTemperature() or "
                                   "setInternalEnergies() on the integrator once the Context exists.");
-        kernel->setInternalEnergies(std::vector<double>(beads.size(), 0));
+        kernel.setField(InternalEnergyField, std::vector<double>(beads.size(), 0));
     } else if (energies == Energies::Unchecked) {
-        requireValidEnergies(beads, *model, spreadToParticles(beads, kernel->getInternalEnergies()));
+        requireValidEnergies(beads, *model, spreadToParticles(beads, kernel.getField(InternalEnergyField)));
     }
     energies = Energies::Valid;
 }
@@ -75,17 +77,17 @@ void Run::requireEnergies() {
 std::vector<double> Run::getInternalEnergies() {
     if (energies == Energies::Unset) // unchecked ones may be read, so that they can be mended
         requireEnergies();
-    return spreadToParticles(beads, kernel->getInternalEnergies());
+    return spreadToParticles(beads, kernel.getField(InternalEnergyField));
 }
 
 std::vector<double> Run::getInternalTemperatures() {
     requireEnergies();
-    return spreadToParticles(beads, beadTemperatures(*model, kernel->getInternalEnergies()));
+    return spreadToParticles(beads, beadTemperatures(*model, kernel.getField(InternalEnergyField)));
 }
 
 void Run::setInternalEnergies(const std::vector<double>& values) {
     requireValidEnergies(beads, updateModel(), values);
-    kernel->setInternalEnergies(collectIntoBeads(beads, values));
+    kernel.setField(InternalEnergyField, collectIntoBeads(beads, values));
     energies = Energies::Valid;
     energyTouched = true;
 }
@@ -96,19 +98,20 @@ void Run::setInternalEnergiesToTemperature(const std::vector<double>& temperatur
 
 double Run::computeKineticEnergy() {
     updateModel();
-    return kernel->sumEnergies().kinetic;
+    return kernel.sumEnergies().kinetic;
 }
 
 double Run::computeTotalInternalEnergy() {
     requireEnergies();
-    const EnergySums sums = kernel->sumEnergies();
+    const EnergySums sums = kernel.sumEnergies();
     return sums.internal + sums.reservoirs;
 }
 
 double Run::computeTotalEnergy() {
     requireEnergies();
+    pairings.warnOfWrapping();
     const double potentialEnergy = context.calcForcesAndEnergy(false, true, integrator.getIntegrationForceGroups());
-    const EnergySums sums = kernel->sumEnergies();
+    const EnergySums sums = kernel.sumEnergies();
     return potentialEnergy + sums.kinetic + sums.internal + sums.reservoirs;
 }
 
@@ -120,39 +123,58 @@ double Run::computeSystemTemperature() {
 
 double Run::computeInternalTemperature(const std::string& estimator) {
     requireEnergies();
-    return internalTemperature(*model, kernel->getInternalEnergies(), estimator);
+    return internalTemperature(*model, kernel.getField(InternalEnergyField), estimator);
 }
 
-Statistics Run::getStatistics() { return statistics += kernel->takeStatistics(); }
+Statistics Run::getStatistics() { return statistics += kernel.takeStatistics(); }
 
 void Run::resetStatistics() {
-    kernel->takeStatistics();
+    kernel.takeStatistics();
     statistics = {};
 }
 
-RunState Run::save() {
-    return {energies == Energies::Unset ? std::vector<double>() : getInternalEnergies(), seed, sweepNumber,
-            getStatistics(), targetEnergy};
+Chunks Run::save() {
+    Chunks chunks;
+    for (int field = 0; field < NumFields; field++)
+        if (field != InternalEnergyField || energies != Energies::Unset)
+            chunks.put(FieldFormats[field].name, spreadToParticles(beads, kernel.getField(Field(field))));
+    chunks.put("NumParticles", getNumParticles());
+    chunks.put("Seed", seed);
+    chunks.put("SweepNumber", sweepNumber);
+    chunks.put("Statistics", getStatistics());
+    chunks.put("Ledger", ledger);
+    for (const auto& stage : stages)
+        stage->save(chunks);
+    return chunks;
 }
 
-void Run::restore(const RunState& saved) {
-    energies = Energies::Unset;
-    if (saved.internalEnergies.size() == beads.particleMass.size()) {
-        kernel->setInternalEnergies(collectIntoBeads(beads, saved.internalEnergies));
-        energies = Energies::Unchecked;
-    }
-    seed = saved.seed;
-    sweepNumber = saved.sweepNumber;
+void Run::restore(const Chunks& saved) {
+    const std::size_t numEnergies = saved.getArray<double>(FieldFormats[InternalEnergyField].name).size();
+    const bool fits = saved.get<int>("NumParticles").value_or(numEnergies) == getNumParticles();
+    for (int field = 0; field < NumFields && fits; field++)
+        if (field != InternalEnergyField || numEnergies > 0)
+            kernel.setField(Field(field), collectIntoBeads(beads, saved.getArray<double>(FieldFormats[field].name)));
+    energies = fits && numEnergies > 0 ? Energies::Unchecked : Energies::Unset;
+    seed = saved.get<std::uint32_t>("Seed").value_or(seed);
+    sweepNumber = saved.get<std::uint64_t>("SweepNumber").value_or(0);
     resetStatistics();
-    statistics = saved.statistics;
-    targetEnergy = settings.energyProjection ? saved.targetEnergy : std::nullopt;
+    statistics = saved.get<Statistics>("Statistics").value_or(Statistics());
+    ledger = saved.get<Ledger>("Ledger").value_or(Ledger());
+    for (const auto& stage : stages)
+        stage->restore(saved);
     energyTouched = true;
 }
 
-void Run::adopt(const RunState& saved) {
-    if (!saved.internalEnergies.empty())
-        setInternalEnergies(saved.internalEnergies);
-    sweepNumber = saved.sweepNumber;
+void Run::adopt(const Chunks& saved) {
+    for (int field = 0; field < NumFields; field++) {
+        const std::vector<double> values = saved.getArray<double>(FieldFormats[field].name);
+        if (!values.empty() && field == InternalEnergyField)
+            setInternalEnergies(values);
+        else if (!values.empty())
+            kernel.setField(Field(field), collectIntoBeads(beads, values));
+    }
+    // Replicas that take turns in one Context would otherwise all get the same noise.
+    sweepNumber = std::max(sweepNumber, saved.get<std::uint64_t>("SweepNumber").value_or(0));
 }
 
 void Run::catchUp(const std::vector<Run*>& runs) {
@@ -164,7 +186,9 @@ void Run::catchUp(const std::vector<Run*>& runs) {
     if (latest == this)
         return;
     energies = latest->energies == Energies::Unset ? Energies::Unset : Energies::Unchecked;
-    kernel->setInternalEnergies(latest->kernel->getInternalEnergies());
+    for (int field = 0; field < NumFields; field++)
+        kernel.setField(Field(field), latest->kernel.getField(Field(field)));
+    ledger = latest->ledger;
     sweepNumber = latest->sweepNumber;
     energyTouched = true;
 }

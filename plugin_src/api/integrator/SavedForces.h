@@ -1,8 +1,8 @@
 #pragma once
 
-#include "openmm/internal/ContextImpl.h"
+#include "api/Kernels.h"
 
-#include <array>
+#include <tuple>
 
 namespace dpde {
 
@@ -11,11 +11,12 @@ namespace dpde {
  *
  * OpenMM announces only some of the changes that spoil them. The rest (a getState(), a barostat move, the minimizer,
  * another integrator) all evaluate forces, which overwrites the Context's record of the last force groups. So a mark
- * is left in that record, and the box and the clock are remembered beside it.
+ * is left in that record, and the box, the clock and the order of the atoms are remembered beside it.
  */
 class SavedForces {
 public:
-    explicit SavedForces(OpenMM::ContextImpl& context) : context(context) {}
+    SavedForces(OpenMM::ContextImpl& context, const IntegrateDPDEStepKernel& kernel)
+        : context(context), kernel(kernel) {}
 
     bool areCurrent() const { return valid && context.getLastForceGroups() == Mark && observe() == remembered; }
     void invalidate() { valid = false; }
@@ -31,15 +32,14 @@ private:
     /** A set of force groups that nobody is likely to ask for. */
     static constexpr int Mark = 0x6B1D93E4;
 
-    using Observed = std::pair<std::array<OpenMM::Vec3, 3>, std::pair<double, long long>>;
+    using Observed = std::tuple<Box, double, long long, std::uint64_t>;
 
     Observed observe() const {
-        Observed now = {{}, {context.getTime(), context.getStepCount()}};
-        context.getPeriodicBoxVectors(now.first[0], now.first[1], now.first[2]);
-        return now;
+        return {boxOf(context), context.getTime(), context.getStepCount(), kernel.getAtomOrder()};
     }
 
     OpenMM::ContextImpl& context;
+    const IntegrateDPDEStepKernel& kernel;
     Observed remembered;
     bool valid = false;
 };

@@ -1,47 +1,68 @@
 #pragma once
 
+#include "api/TypeClasses.h"
 #include "api/eos/EquationOfState.h"
 
-#include <map>
 #include <optional>
-#include <vector>
 
 namespace dpde {
 
+inline void requireDimensions(int numDimensions) {
+    if (numDimensions != 2 && numDimensions != 3)
+        throw InvalidValue(text("The number of dimensions is ", numDimensions, ". Give 2 or 3."));
+}
+
+inline void requireSubsteps(int numSubsteps) {
+    if (numSubsteps < 1)
+        throw InvalidValue(text("The number of substeps is ", numSubsteps, ". Give 1 or more."));
+}
+
+/**
+ * One row a setting: its type, its name in C++, XML and the binding, its default, the version of the XML that first
+ * has it, and a check of `value`. The first four are those of PairParameters, for types without a pair of their own.
+ */
+#define DPDE_SETTINGS(X)                                                                                               \
+    X(double, sigma, 0, 1, requireNonNegative("sigma", value))                                                         \
+    X(double, kappa, 0, 1, requireNonNegative("kappa", value))                                                         \
+    X(double, cutoff, 0, 1, requirePositive("cutoff", value))                                                          \
+    X(double, perpendicularSigma, 0, 1, requireNonNegative("perpendicularSigma", value))                               \
+    X(double, weightExponent, 1, 1, requireNonNegative("The weight exponent", value))                                  \
+    X(double, perpendicularWeightExponent, 1, 1, requireNonNegative("The perpendicular weight exponent", value))       \
+    X(int, numDimensions, 3, 1, requireDimensions(value))                                                              \
+    X(int, numSubsteps, 1, 1, requireSubsteps(value))                                                                  \
+    X(std::optional<bool>, periodic, std::nullopt, 1, ) /* unset means as the System's forces say */                   \
+    X(bool, energyProjection, false, 1, )                                                                              \
+    X(bool, metropolis, true, 1, )
+
+struct ScalarSettings {
+#define DPDE_DECLARE(Type, name, initial, version, check) Type name = initial;
+    DPDE_SETTINGS(DPDE_DECLARE)
+#undef DPDE_DECLARE
+};
+
 /** The pair dynamics between two types of particle. */
-struct TypePair {
-    int type1 = 0, type2 = 0;
+struct PairParameters {
     /** Noise amplitude along the line of centres, in kJ/mol/nm ps^(1/2). */
-    double sigma = 0;
+    double sigma;
     /** Thermal conduction, in kJ/mol K/ps. */
-    double kappa = 0;
+    double kappa;
     /** Range of both, in nm. */
-    double cutoff = 0;
+    double cutoff;
     /** Noise amplitude across the line of centres, in the unit of sigma. */
-    double perpendicularSigma = 0;
+    double perpendicularSigma;
 };
 
 /** What the user has chosen, apart from what OpenMM::Integrator holds. */
-struct Settings {
+struct Settings : ScalarSettings {
     explicit Settings(EquationOfState eos) : eos(std::move(eos)) {}
 
     EquationOfState eos;
-    /** For pairs of types that are not in typePairs. Its own types mean nothing. */
-    TypePair defaults;
-    /** The exponents p of the weight (1 - r/cutoff)^p. */
-    double weightExponent = 1, perpendicularWeightExponent = 1;
-    int numDimensions = 3;
-    int numSubsteps = 1;
-    /** Unset means as the System's forces say. */
-    std::optional<bool> periodic;
-    bool energyProjection = false;
-    bool metropolis = true;
     /** 0 means a unique seed for each Context. */
     int randomNumberSeed = 0;
     /** Particles that are not listed have type 0. */
     std::map<int, int> particleTypes;
     std::map<int, EquationOfState> typeEos;
-    std::vector<TypePair> typePairs;
+    TypePairs<PairParameters> typePairs;
 };
 
 } // namespace dpde

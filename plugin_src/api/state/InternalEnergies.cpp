@@ -8,17 +8,21 @@
 namespace dpde {
 
 std::vector<double> spreadToParticles(const Beads& beads, const std::vector<double>& beadValues) {
-    std::vector<double> values(beads.particleMass.size(), 0);
+    const std::size_t width = beadValues.size() / beads.size();
+    std::vector<double> values(beads.particleMass.size() * width, 0);
     for (int bead = 0; bead < beads.size(); bead++)
-        values[beads.holder[bead]] = beadValues[bead];
+        for (std::size_t i = 0; i < width; i++)
+            values[beads.holder[bead] * width + i] = beadValues[bead * width + i];
     return values;
 }
 
 std::vector<double> collectIntoBeads(const Beads& beads, const std::vector<double>& particleValues) {
-    std::vector<double> values(beads.size(), 0);
+    const std::size_t width = particleValues.size() / beads.particleMass.size();
+    std::vector<double> values(beads.size() * width, 0);
     for (int bead = 0; bead < beads.size(); bead++)
         for (int k = beads.firstMember[bead]; k < beads.firstMember[bead + 1]; k++)
-            values[bead] += particleValues[beads.members[k]];
+            for (std::size_t i = 0; i < width; i++)
+                values[bead * width + i] += particleValues[beads.members[k] * width + i];
     return values;
 }
 

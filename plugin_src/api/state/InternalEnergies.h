@@ -1,6 +1,7 @@
 #pragma once
 
-// Internal energies between the user's view, one for each particle, and the kernels' view, one for each bead.
+// Internal energies and other fields between the user's view, one for each particle, and the kernels' view, one for
+// each bead.
 
 #include "api/integrator/Model.h"
 

@@ -2,7 +2,7 @@
 
 include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 dpde_embed(step kernels/Shared.inc kernels/Prelude.inc kernels/Math.inc
-           ../../physics/Random.inc ../../physics/Entropy.inc ../../physics/Pair.inc
+           ../../physics/Scheme.inc ../../physics/Random.inc ../../physics/Entropy.inc ../../physics/Pair.inc
            ../../physics/Metropolis.inc ../../physics/Booking.inc ../../physics/PairStep.inc
            kernels/Verlet.inc kernels/Cells.inc kernels/Pairs.inc kernels/Energies.inc)
 dpde_embed(sweep kernels/Sweep.inc)

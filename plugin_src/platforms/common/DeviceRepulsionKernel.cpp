@@ -1,12 +1,6 @@
 #include "platforms/common/DeviceRepulsionKernel.h"
 
 #include "api/Errors.h"
-#include "api/forces/SoftRepulsionForce.h"
-#include "openmm/ConstantPotentialForce.h"
-#include "openmm/CustomGBForce.h"
-#include "openmm/CustomNonbondedForce.h"
-#include "openmm/GBSAOBCForce.h"
-#include "openmm/NonbondedForce.h"
 #include "openmm/common/ContextSelector.h"
 #include "platforms/common/KernelSources.h"
 
@@ -20,48 +14,6 @@ namespace {
 /** A table has room for this many classes at least, so that most updates fit. */
 constexpr std::size_t MinClasses = 16;
 
-/** The cutoff of one of OpenMM's forces that use the Context's neighbour list: infinite if it has none. */
-template <class Candidate, class... Others> std::optional<double> listCutoffOf(const Force& force) {
-    if (const auto* match = dynamic_cast<const Candidate*>(&force)) {
-        if constexpr (!std::is_same_v<Candidate, ConstantPotentialForce>)
-            if (match->getNonbondedMethod() == Candidate::NoCutoff)
-                return INFINITY;
-        return match->getCutoffDistance();
-    }
-    if constexpr (sizeof...(Others) > 0)
-        return listCutoffOf<Others...>(force);
-    return std::nullopt;
-}
-
-/** The cutoff with which the force can join the Context's list, if any, whatever the order of the System's forces. */
-std::optional<double> findSharedCutoff(const System& system, const RepulsionModel& model, int forceGroup) {
-    double softCutoff = model.cutoff;
-    std::optional<double> fixedCutoff;
-    bool canJoin = true;
-    for (int i = 0; i < system.getNumForces(); i++) {
-        const Force& force = system.getForce(i);
-        if (const auto* soft = dynamic_cast<const SoftRepulsionForce*>(&force)) {
-            // A periodic list wraps the positions, so it is the periodic force that gives way.
-            if (model.periodic && !soft->usesPeriodicBoundaryConditions())
-                canJoin = false;
-            else if (soft->getForceGroup() == forceGroup)
-                softCutoff = std::max(softCutoff, soft->compile(system.getNumParticles()).cutoff);
-        } else if (const auto cutoff = listCutoffOf<NonbondedForce, CustomNonbondedForce, GBSAOBCForce, CustomGBForce,
-                                                    ConstantPotentialForce>(force)) {
-            if (force.usesPeriodicBoundaryConditions() && !model.periodic)
-                throw OpenMMException(text("The ", force.getName(), " is periodic and the SoftRepulsionForce is not. ",
-                                           "OpenCL and CUDA cannot combine them: call ",
-                                           "setUsesPeriodicBoundaryConditions(True), or use the CPU platform."));
-            canJoin &= std::isfinite(*cutoff) && force.usesPeriodicBoundaryConditions() == model.periodic;
-            if (force.getForceGroup() == forceGroup)
-                fixedCutoff = cutoff;
-        }
-    }
-    if (!canJoin || fixedCutoff.value_or(softCutoff) < softCutoff)
-        return std::nullopt;
-    return fixedCutoff.value_or(softCutoff);
-}
-
 } // namespace
 
 /** Lets OpenMM swap only particles of one class, so that the array of classes holds in any order of atoms. */
@@ -72,16 +24,16 @@ public:
     std::vector<int> classes;
 };
 
-bool DeviceRepulsionKernel::Term::fits(const RepulsionModel& model) const {
-    return model.cutoff <= cutoff && model.cutoffs.size() < table.getSize();
+bool DeviceRepulsionKernel::Term::fits(const PairForceModel& model) const {
+    return model.cutoff <= cutoff && model.pairs.rows.size() / 4 < table.getSize();
 }
 
 /** A model without classes switches the term off. */
-void DeviceRepulsionKernel::Term::upload(const RepulsionModel& model) {
+void DeviceRepulsionKernel::Term::upload(const PairForceModel& model) {
     std::vector<mm_double2> entries(table.getSize(), mm_double2(0, 0));
-    entries[0].x = model.numClasses;
-    for (std::size_t i = 0; i < model.cutoffs.size(); i++)
-        entries[i + 1] = mm_double2(model.repulsions[i] / model.cutoffs[i], model.cutoffs[i]);
+    entries[0].x = model.pairs.numClasses;
+    for (std::size_t i = 0; i < model.pairs.rows.size() / 4; i++)
+        entries[i + 1] = mm_double2(model.pairs.rows[4 * i] / model.pairs.rows[4 * i + 1], model.pairs.rows[4 * i + 1]);
     table.upload(entries, true);
     std::vector<int> padded = model.particleClass;
     padded.resize(classes.getSize(), 0);
@@ -94,23 +46,27 @@ DeviceRepulsionKernel::~DeviceRepulsionKernel() {
     device.popAsCurrent();
 }
 
-void DeviceRepulsionKernel::initialize(const RepulsionModel& model, int forceGroup) {
+void DeviceRepulsionKernel::setModel(std::shared_ptr<const PairForceModel> model) {
+    if (model->evaluator != 0 || !model->exclusions.empty() || model->pairs.isSparse())
+        throw OpenMMException(text("Devices do not run this ", model->name, " yet. Use the CPU platform."));
+    if (info != nullptr)
+        return update(*model);
     const ContextSelector selector(device);
-    const std::optional<double> sharedCutoff = findSharedCutoff(system, model, forceGroup);
     info = new ParticleInfo();
-    info->classes = model.particleClass;
+    info->classes = model->particleClass;
     device.addForce(info);
-    if (sharedCutoff)
-        sharedTerm = addTerm(device.getNonbondedUtilities(), model, *sharedCutoff, forceGroup);
-    else
-        createOwnList(model);
+    createOwnList(*model);
+}
+
+PairObservables DeviceRepulsionKernel::observe(const Box& /*box*/) {
+    throw OpenMMException("Devices do not measure virials yet. Use the CPU platform.");
 }
 
 std::unique_ptr<DeviceRepulsionKernel::Term>
-DeviceRepulsionKernel::addTerm(NonbondedUtilities& list, const RepulsionModel& model, double cutoff, int forceGroup) {
+DeviceRepulsionKernel::addTerm(NonbondedUtilities& list, const PairForceModel& model, double cutoff, int forceGroup) {
     auto term = std::make_unique<Term>();
     term->cutoff = cutoff;
-    const std::size_t room = std::max<std::size_t>(model.numClasses, MinClasses);
+    const std::size_t room = std::max<std::size_t>(model.pairs.numClasses, MinClasses);
     allocate(device, term->table, 1 + room * room, 2 * Precision::real(device).size(), "softRepulsionTable");
     allocate(device, term->classes, device.getPaddedNumAtoms(), sizeof(int), "softRepulsionClasses");
     term->upload(model);
@@ -125,7 +81,7 @@ DeviceRepulsionKernel::addTerm(NonbondedUtilities& list, const RepulsionModel& m
     return term;
 }
 
-void DeviceRepulsionKernel::createOwnList(const RepulsionModel& model) {
+void DeviceRepulsionKernel::createOwnList(const PairForceModel& model) {
     std::unique_ptr<NonbondedUtilities> list(device.createNonbondedUtilities());
     std::unique_ptr<Term> term = addTerm(*list, model, model.cutoff, 0);
     ownList = std::move(list);
@@ -133,7 +89,7 @@ void DeviceRepulsionKernel::createOwnList(const RepulsionModel& model) {
     ownListIsInitialized = false;
 }
 
-void DeviceRepulsionKernel::update(const RepulsionModel& model) {
+void DeviceRepulsionKernel::update(const PairForceModel& model) {
     const ContextSelector selector(device);
     if (sharedTerm && sharedTerm->fits(model)) {
         sharedTerm->upload(model);
@@ -152,7 +108,7 @@ void DeviceRepulsionKernel::update(const RepulsionModel& model) {
 }
 
 /** The energy goes into the Context's buffer, and the shared list is evaluated by the Context. */
-double DeviceRepulsionKernel::execute(bool includeForces, bool includeEnergy) {
+double DeviceRepulsionKernel::execute(const Box& /*box*/, bool includeForces, bool includeEnergy) {
     if (!ownList)
         return 0;
     const ContextSelector selector(device);

@@ -11,31 +11,32 @@ namespace dpde {
  * It joins the Context's neighbour list where it can. That list is fixed once the Context exists, and its forces must
  * agree on cutoffs. Where they do not, or an update outgrows it, the force gets a list of its own.
  */
-class DeviceRepulsionKernel : public CalcSoftRepulsionForceKernel {
+class DeviceRepulsionKernel : public CalcPairForceKernel {
 public:
     DeviceRepulsionKernel(const OpenMM::Platform& platform, OpenMM::ContextImpl& context)
-        : CalcSoftRepulsionForceKernel(platform), system(context.getSystem()), device(deviceOf(context)) {}
+        : CalcPairForceKernel(platform), system(context.getSystem()), device(deviceOf(context)) {}
     ~DeviceRepulsionKernel() override;
 
-    void initialize(const RepulsionModel& model, int forceGroup) override;
-    void update(const RepulsionModel& model) override;
-    double execute(bool includeForces, bool includeEnergy) override;
+    void setModel(std::shared_ptr<const PairForceModel> model) override;
+    double execute(const Box& box, bool includeForces, bool includeEnergy) override;
+    PairObservables observe(const Box& box) override;
 
 private:
     class ParticleInfo;
+    void update(const PairForceModel& model);
 
     /** The force's entry in one neighbour list, and the arrays that the list's kernel is bound to. */
     struct Term {
         OpenMM::ComputeArray classes, table;
         double cutoff = 0;
 
-        bool fits(const RepulsionModel& model) const;
-        void upload(const RepulsionModel& model);
+        bool fits(const PairForceModel& model) const;
+        void upload(const PairForceModel& model);
     };
 
-    std::unique_ptr<Term> addTerm(OpenMM::NonbondedUtilities& list, const RepulsionModel& model, double cutoff,
+    std::unique_ptr<Term> addTerm(OpenMM::NonbondedUtilities& list, const PairForceModel& model, double cutoff,
                                   int forceGroup);
-    void createOwnList(const RepulsionModel& model);
+    void createOwnList(const PairForceModel& model);
 
     const OpenMM::System& system;
     OpenMM::ComputeContext& device;

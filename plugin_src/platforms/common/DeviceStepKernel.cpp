@@ -20,6 +20,13 @@ std::string programSource(const ComputeContext& device) {
     return source;
 }
 
+struct ReorderCounter : ComputeContext::ReorderListener {
+    explicit ReorderCounter(std::shared_ptr<std::uint64_t> count) : count(std::move(count)) {}
+    void execute() override { ++*count; }
+
+    std::shared_ptr<std::uint64_t> count;
+};
+
 double kickTimeOf(const VerletStep& step) { return step.hasForces ? 0.5 * step.size : 0; }
 
 } // namespace
@@ -27,6 +34,7 @@ double kickTimeOf(const VerletStep& step) { return step.hasForces ? 0.5 * step.s
 void DeviceStepKernel::initialize(const System& /*system*/, const Beads& systemBeads) {
     device.initializeContexts();
     const ContextSelector selector(device);
+    device.addReorderListener(new ReorderCounter(numReorders)); // the device owns it
     hasConstraints = !systemBeads.constraints.empty();
     const ComputeProgram program = device.compileProgram(programSource(device));
     driftKernel = DeviceKernel(program, "kickAndDrift", log);
@@ -146,14 +154,14 @@ double DeviceStepKernel::getEnergyResolution() const {
     return roughForces ? 1e-7 : IntegrateDPDEStepKernel::getEnergyResolution();
 }
 
-std::vector<double> DeviceStepKernel::getInternalEnergies() {
+std::vector<double> DeviceStepKernel::getField(Field /*field*/) {
     const ContextSelector selector(device);
     std::vector<double> energies(beads->size);
     beads->energies.download(energies, true);
     return energies;
 }
 
-void DeviceStepKernel::setInternalEnergies(const std::vector<double>& energies) {
+void DeviceStepKernel::setField(Field /*field*/, const std::vector<double>& energies) {
     std::vector<double> stored = energies;
     if (!mixed.isDouble)
         for (double& energy : stored) {

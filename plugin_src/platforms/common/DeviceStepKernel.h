@@ -23,8 +23,12 @@ public:
     void scaleInternalEnergies(double factor) override;
     double getEnergyResolution() const override;
 
-    std::vector<double> getInternalEnergies() override;
-    void setInternalEnergies(const std::vector<double>& energies) override;
+    bool wrapsPositions() const override { return device.getNonbondedUtilities().getUsePeriodic(); }
+    std::uint64_t getAtomOrder() const override { return *numReorders; }
+    bool sumsForcesInFixedPoint() const override { return true; }
+
+    std::vector<double> getField(Field field) override;
+    void setField(Field field, const std::vector<double>& energies) override;
     Statistics takeStatistics() override;
     std::vector<SweptPair> getSweptPairs() override;
     std::map<std::string, double> getDiagnostics() override;
@@ -36,6 +40,7 @@ private:
     OpenMM::ComputeContext& device;
     const Precision mixed;
     bool hasConstraints = false;
+    std::shared_ptr<std::uint64_t> numReorders = std::make_shared<std::uint64_t>(0);
     LaunchLog log;
     std::unique_ptr<DeviceBeads> beads;
     std::unique_ptr<DeviceSweep> sweeper;

@@ -35,7 +35,9 @@ void DeviceBeads::setModel(std::shared_ptr<const Model> newModel) {
     const Precision real = Precision::real(device);
     if (!model || model->beadClass != newModel->beadClass)
         assign(device, classes, newModel->beadClass, "dpdeClasses");
-    assign(device, pairRows, newModel->pairRows, real, "dpdePairRows");
+    if (newModel->pairs.isSparse())
+        throw OpenMMException("Devices do not take this many types yet. Use the CPU platform.");
+    assign(device, pairRows, newModel->pairs.rows, real, "dpdePairRows");
     assign(device, eosRows, newModel->eosRows, real, "dpdeEosRows");
     assign(device, classTables, newModel->classTable, "dpdeClassTables");
     assign(device, segments, newModel->tables.segments, real, "dpdeSegments");

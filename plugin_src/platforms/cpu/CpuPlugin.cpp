@@ -1,11 +1,11 @@
-#include "platforms/cpu/CpuRepulsionKernel.h"
+#include "platforms/cpu/CpuPairForceKernel.h"
 #include "platforms/cpu/CpuStepKernel.h"
 #include "platforms/cpu/Variants.h"
 
 using namespace dpde::cpu;
 
 // OpenMM calls this when it loads the plugin.
-extern "C" void registerKernelFactories() { dpde::registerKernels<CpuStepKernel, CpuRepulsionKernel>("CPU"); }
+extern "C" void registerKernelFactories() { dpde::registerKernels<CpuStepKernel, CpuPairForceKernel>("CPU"); }
 
 /** The name of a SIMD variant that this processor runs, fastest first, or null after the last. */
 extern "C" const char* dpdeSimdVariant(unsigned index) {

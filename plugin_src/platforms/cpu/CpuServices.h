@@ -2,47 +2,47 @@
 
 #include "platforms/cpu/PairSearch.h"
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <tuple>
 
 namespace dpde::cpu {
 
-/** What the kernels of one Context share: threads, routines, and a pair search that one may leave for another. */
+/**
+ * What the kernels of one Context share: threads, routines and the pairs. Those are found once, out to the longest
+ * cutoff that anyone has announced, and each user picks its own from them.
+ */
 class CpuServices {
 public:
     static std::shared_ptr<CpuServices> of(OpenMM::ContextImpl& context);
     explicit CpuServices(OpenMM::ContextImpl& context);
 
-    /** Searches, and remembers what for. */
-    void searchAnew(const Points& points) {
-        lastSearch.reset();
-        search.start(points);
-        lastSearch = keyOf(points);
-    }
+    /** Who looks for pairs of particles, and how far. */
+    struct Range {
+        bool periodic = false;
+        double cutoff = 0;
+        int numDimensions = 3;
+    };
+    std::map<const void*, Range> forceRanges;
+    Range sweepRange;
 
-    /** The same, unless that very search has been made since the last call of forgetSearch(). */
-    void searchOnce(const Points& points) {
-        if (lastSearch != keyOf(points))
-            searchAnew(points);
-    }
-
-    void forgetSearch() { lastSearch.reset(); }
+    /** Both leave `search` at the points, and make no new search if the last one since forgetPairs() will do. */
+    void findForForce(const std::vector<OpenMM::Vec3>& positions, const OpenMM::Vec3* box);
+    void findForSweep(Points points);
+    void forgetPairs() { lastSearch.reset(); }
 
     const Routines& routines;
     Workers workers;
     PairSearch search;
-    /** Wall time so far in SoftRepulsionForce, without its search. */
-    double repulsionSeconds = 0;
+    /** Wall time so far in our Forces, without their search. */
+    double forceSeconds = 0;
 
 private:
-    using Key = std::tuple<const void*, const void*, const void*, int, double>;
+    double longestForceCutoff(bool periodic) const;
+    void find(const Points& points);
 
-    static Key keyOf(const Points& points) {
-        return {&points.positions, points.ids, points.space.box, points.space.numDimensions, points.cutoff};
-    }
-
-    std::optional<Key> lastSearch;
+    std::optional<std::tuple<const void*, bool, int, double>> lastSearch;
 };
 
 } // namespace dpde::cpu

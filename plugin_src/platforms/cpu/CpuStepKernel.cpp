@@ -11,18 +11,21 @@ namespace dpde::cpu {
 void CpuStepKernel::setModel(std::shared_ptr<const Model> newModel) {
     model = std::move(newModel);
     eosRows.assign(model->eosRows.begin(), model->eosRows.end());
-    pairRows.assign(model->pairRows.begin(), model->pairRows.end());
+    pairRows.assign(model->pairs.rows.begin(), model->pairs.rows.end());
     segments.assign(model->tables.segments.begin(), model->tables.segments.end());
     const std::vector<double>& masses = beads->inverseMass;
     const bool alike = model->numClasses == 1 && std::equal(masses.begin() + 1, masses.end(), masses.begin());
     states.resize(beads->size());
     traits.resize(alike ? 0 : beads->size());
     centres.resize(beads->areParticles() ? 0 : inverseMasses.size());
+    // With substeps, most evaluations of the forces are followed by no sweep.
+    const bool shares = beads->areParticles() && model->numSubsteps == 1;
+    services->sweepRange = {model->periodic, shares ? model->cutoff : 0, model->numDimensions};
 }
 
 void CpuStepKernel::kickAndDrift(const VerletStep& step) {
     const Stopwatch stopwatch(verletSeconds);
-    services->forgetSearch();
+    services->forgetPairs();
     if (!beads->areParticles()) { // the constraint solvers and virtual sites cost far more than the loops
         ReferenceStepKernel::kickAndDrift(step);
         return;
@@ -73,7 +76,7 @@ void CpuStepKernel::findPairs() {
             for (int bead = begin; bead < end; bead++)
                 centres[beads->holder[bead]] = centreOf(bead, *data.positions);
         });
-    services->searchOnce(beadPoints());
+    services->findForSweep(beadPoints());
 }
 
 // Both copies go in the System's order, so that only our own array, of one cache line a bead, is touched at random.
@@ -138,7 +141,7 @@ void CpuStepKernel::scatter() {
 int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
     const CellList& sorted = services->search.getSorted();
     const SweepJob job = {sorted.grid.metric,
-                          model->toScheme<SchemeValues>(segments.data()),
+                          model->toScheme<Scheme>(segments.data()),
                           seed,
                           sweepNumber,
                           sorted.scaled.data(),
@@ -146,6 +149,7 @@ int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
                           traits.empty() ? nullptr : traits.data(),
                           beads->inverseMass[0],
                           model->numClasses,
+                          model->pairs.isSparse() ? model->pairs.partners.data() : nullptr,
                           eosRows.data(),
                           pairRows.data(),
                           model->classTable.data()};
@@ -160,7 +164,7 @@ int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
     const auto step = [&](const SlotPair* pairs, int count, int tile) {
         services->routines.sweep(job, pairs, count, tallies[tile]);
     };
-    services->search.forEachRound(prepare, step, pairSeconds);
+    services->search.forEachRound({model->cutoff}, prepare, step, pairSeconds);
 
     int exhausted = None;
     for (const SweepTally& tally : tallies) {
@@ -172,7 +176,7 @@ int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
 }
 
 std::vector<SweptPair> CpuStepKernel::getSweptPairs() {
-    services->forgetSearch(); // a Force may have used the search since; the positions give the same order again
+    services->forgetPairs(); // a Force may have used the search since; the positions give the same order again
     findPairs();
     PairSearch& search = services->search;
     const ScaledPosition* scaled = search.getSorted().scaled.data();
@@ -183,7 +187,7 @@ std::vector<SweptPair> CpuStepKernel::getSweptPairs() {
             byTile[tile].push_back(
                 {scaled[pairs[i].first].id, scaled[pairs[i].second].id, search.getTiles()[tile].phase, tile, round});
     };
-    search.forEachRound([](const Tile&) {}, record, pairSeconds);
+    search.forEachRound({model->cutoff}, [](const Tile&) {}, record, pairSeconds);
     std::vector<SweptPair> swept;
     for (const std::vector<SweptPair>& pairs : byTile)
         swept.insert(swept.end(), pairs.begin(), pairs.end());
@@ -193,7 +197,7 @@ std::vector<SweptPair> CpuStepKernel::getSweptPairs() {
 std::map<std::string, double> CpuStepKernel::getDiagnostics() {
     const PairSearch& search = services->search;
     return {{"verletSeconds", verletSeconds},
-            {"repulsionSeconds", services->repulsionSeconds},
+            {"forceSeconds", services->forceSeconds},
             {"sortSeconds", search.sortSeconds},
             {"searchSeconds", search.searchSeconds},
             {"scheduleSeconds", search.scheduleSeconds},

@@ -14,16 +14,29 @@ void PairSearch::start(const Points& newPoints) {
     tiles = cutIntoTiles(sorted);
 }
 
-void PairSearch::forEachTile(const Prepare& prepare, const Visit& visit, double& seconds) {
+const PairList& PairSearch::pairsOf(int tile, const Selection& selection, bool keep, ThreadScratch& thread) {
+    const Stopwatch stopwatch(thread.searchSeconds);
+    PairList& pairs = keep || hasKeptPairs ? keptPairs[tile] : thread.pairs;
+    if (!hasKeptPairs) {
+        if (keep && pairs.room.size() > 4 * static_cast<std::size_t>(pairs.size) + 4096) // a dense region has moved on
+            pairs = {};
+        thread.finder.find(points.value(), sorted, routines, tiles[tile], pairs);
+    }
+    const bool shorter = selection.cutoff < getCutoff();
+    if (!shorter && selection.exclusions == nullptr)
+        return pairs;
+    const SelectJob job = {sorted.grid.metric, sorted.scaled.data(),
+                           shorter ? static_cast<float>(selection.cutoff * selection.cutoff) : INFINITY,
+                           selection.exclusions, selection.exclusionSpan};
+    makeRoom(thread.selected.room, pairs.size);
+    thread.selected.size = routines.selectPairs(job, pairs.room.data(), pairs.size, thread.selected.room.data());
+    return thread.selected;
+}
+
+void PairSearch::forEachTile(const Selection& selection, const Prepare& prepare, const Visit& visit, double& seconds) {
     keptPairs.resize(tiles.size());
     const auto task = [&](int tile, ThreadScratch& thread) {
-        PairList& pairs = keptPairs[tile];
-        {
-            const Stopwatch stopwatch(thread.searchSeconds);
-            if (pairs.room.size() > 4 * static_cast<std::size_t>(pairs.size) + 4096) // a dense region has moved on
-                pairs = {};
-            thread.finder.find(points.value(), sorted, routines, tiles[tile], pairs);
-        }
+        const PairList& pairs = pairsOf(tile, selection, true, thread);
         const Stopwatch stopwatch(thread.visitSeconds);
         prepare(tiles[tile]);
         visit(pairs.room.data(), pairs.size, tile);
@@ -32,15 +45,11 @@ void PairSearch::forEachTile(const Prepare& prepare, const Visit& visit, double&
     hasKeptPairs = true;
 }
 
-void PairSearch::forEachRound(const Prepare& prepare, const Visit& visit, double& seconds) {
+void PairSearch::forEachRound(const Selection& selection, const Prepare& prepare, const Visit& visit, double& seconds) {
     busyRounds.resize(sorted.scaled.size());
     const auto task = [&](int tile, ThreadScratch& thread) {
-        if (!hasKeptPairs) {
-            const Stopwatch stopwatch(thread.searchSeconds);
-            thread.finder.find(points.value(), sorted, routines, tiles[tile], thread.pairs);
-        }
         EdgeColouring& colouring = thread.colouring;
-        for (const PairList* pairs = hasKeptPairs ? &keptPairs[tile] : &thread.pairs; pairs->size > 0;
+        for (const PairList* pairs = &pairsOf(tile, selection, false, thread); pairs->size > 0;
              pairs = &colouring.waiting) {
             int numRounds = 0;
             {

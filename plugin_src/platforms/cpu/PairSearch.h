@@ -23,11 +23,19 @@ public:
     using Prepare = std::function<void(const Tile& tile)>;
     using Visit = std::function<void(const SlotPair* pairs, int count, int tile)>;
 
-    /** Visits all the pairs of each tile at once, and keeps them for forEachRound(). Adds its time to `seconds`. */
-    void forEachTile(const Prepare& prepare, const Visit& visit, double& seconds);
-    /** Visits each tile in rounds, in which no two pairs share a point. */
-    void forEachRound(const Prepare& prepare, const Visit& visit, double& seconds);
+    /** Which of the pairs to visit. Exclusions are lists of partners, none further apart in index than the span. */
+    struct Selection {
+        double cutoff;
+        const int* exclusions = nullptr;
+        int exclusionSpan = 0;
+    };
 
+    /** Visits all the pairs of each tile at once, and keeps them for later visits. Adds its time to `seconds`. */
+    void forEachTile(const Selection& selection, const Prepare& prepare, const Visit& visit, double& seconds);
+    /** Visits each tile in rounds, in which no two pairs share a point. */
+    void forEachRound(const Selection& selection, const Prepare& prepare, const Visit& visit, double& seconds);
+
+    double getCutoff() const { return points.value().cutoff; } // NOLINT(bugprone-unchecked-optional-access)
     const CellList& getSorted() const { return sorted; }
     const std::vector<Tile>& getTiles() const { return tiles; }
 
@@ -39,10 +47,11 @@ private:
     struct alignas(64) ThreadScratch {
         PairFinder finder;
         EdgeColouring colouring;
-        PairList pairs;
+        PairList pairs, selected;
         double searchSeconds = 0, scheduleSeconds = 0, visitSeconds = 0;
     };
 
+    const PairList& pairsOf(int tile, const Selection& selection, bool keep, ThreadScratch& thread);
     void inPhases(const std::function<void(int tile, ThreadScratch& thread)>& task, double& visitSeconds);
 
     Workers& workers;

@@ -76,23 +76,14 @@ struct Neighbours {
 /** How many rounds pairs are dealt into at a time. */
 constexpr int NumRounds = 64;
 
-/** The fields of Scheme in physics/Pair.inc, which is a type of its own for each instruction set. */
-struct SchemeValues {
-    struct {
-        bool hasEinstein, hasReservoirs, hasTables;
-        const float* segments;
-        const int* guesses;
-        int guessShift, guessBase, guessesPerTable;
-    } library;
-    bool metropolis, hasPerpendicular;
-    int numDimensions;
-    float weightExponent, perpendicularWeightExponent;
-    bool screenOnly;
-};
+using Scalar = float;
+#define DPDE_GLOBAL
+#include "physics/Scheme.inc"
+#undef DPDE_GLOBAL
 
 struct SweepJob {
     Metric metric;
-    SchemeValues scheme;
+    Scheme scheme;
     std::uint32_t seed;
     std::uint64_t sweepNumber;
     const ScaledPosition* scaled;
@@ -102,6 +93,7 @@ struct SweepJob {
     double inverseMass;
     /** As in Model. */
     int numClasses;
+    const int* partners;
     const float *eosRows, *pairRows;
     const int* classTable;
 };
@@ -117,15 +109,31 @@ struct alignas(64) SweepTally {
     int numScreened, numDoubted;
 };
 
-struct RepulsionJob {
+enum class PairSum : std::uint8_t { Forces, Virials, Densities };
+
+/** As in PairForceModel. */
+struct PairJob {
     Metric metric;
-    const ScaledPosition* scaled;
-    /** For each slot, or null if there is one class. */
-    const int* classes;
+    /** In place of the id they have the class, if there are several, or the slope of the embedding, as a float. */
+    const ScaledPosition* points;
+    int evaluator;
+    PairSum what;
+    bool embedded, includeEnergy;
     int numClasses;
-    /** Four numbers for each two classes: repulsion, 1/cutoff, the energy at zero distance, and nothing. */
-    const float* pairRows;
-    Force* forces;
+    /** Null unless the table is sparse. */
+    const int* partners;
+    const float *pairRows, *splines;
+    float* densities;
+    /** For each slot its force, or two elements of virial: the diagonal, and xy, xz and yz. */
+    Force* sums;
+};
+
+struct SelectJob {
+    Metric metric;
+    const ScaledPosition* points;
+    float cutoffSquared;
+    const int* exclusions;
+    int exclusionSpan;
 };
 
 enum class MathFunction { Log, Log1p, Exp, Expm1, CosOfTurns, SinOfTurns, Reciprocal, InverseSqrt, Sqrt };
@@ -146,8 +154,13 @@ struct Routines {
     void (*chooseRounds)(const SlotPair* pairs, int count, std::uint64_t* busy, std::uint8_t* rounds);
     /** Steps pairs of which no two share a point. */
     void (*sweep)(const SweepJob& job, const SlotPair* pairs, int count, SweepTally& tally);
-    /** Adds the forces between pairs, and returns their energy. */
-    double (*repel)(const RepulsionJob& job, const SlotPair* pairs, int count);
+    /** Copies the pairs that are within a cutoff and not excluded, and returns how many. */
+    int (*selectPairs)(const SelectJob& job, const SlotPair* pairs, int count, SlotPair* kept);
+    /** Adds the pairs' terms to their points' sums, and returns their energy. */
+    double (*sumPairs)(const PairJob& job, const SlotPair* pairs, int count);
+    /** Replaces each point's class by the slope of its embedding. Returns false if a density is past its table. */
+    bool (*embed)(const float* rows, const float* splines, const float* densities, ScaledPosition* points, int count,
+                  double& energy);
     /** For tests: applies a function in place. `count` is a multiple of 64. */
     void (*evaluate)(MathFunction function, float* values, int count);
 };

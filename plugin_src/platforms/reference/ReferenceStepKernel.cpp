@@ -100,9 +100,10 @@ int ReferenceStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
     pairs = findPairs(positions, space(), model->cutoff);
     for (const auto& [i, j] : pairs) {
         const Vec3 delta = space().displacement(positions[j], positions[i]);
-        const int classPair = model->beadClass[i] * model->numClasses + model->beadClass[j];
-        const Coupling coupling =
-            couple(&scheme, delta[0], delta[1], delta[2], loadRow(model->pairRows.data(), classPair));
+        const PairTable& table = model->pairs;
+        const int row = findPairRow(table.isSparse(), table.partners.data(), table.numClasses, model->beadClass[i],
+                                    model->beadClass[j]);
+        const Coupling coupling = couple(&scheme, delta[0], delta[1], delta[2], loadRow(table.rows.data(), row));
         const PairNoise noise =
             drawPairNoise(key, beads->holder[i], beads->holder[j], scheme.hasPerpendicular, scheme.numDimensions);
         const PairOutcome outcome = stepPair(&scheme, &states[i], &states[j], &coupling, &noise);

@@ -22,8 +22,8 @@ public:
 
     EnergySums sumEnergies() override;
     void scaleInternalEnergies(double factor) override;
-    std::vector<double> getInternalEnergies() override { return energies; }
-    void setInternalEnergies(const std::vector<double>& values) override { energies = values; }
+    std::vector<double> getField(Field field) override { return fields[field]; }
+    void setField(Field field, const std::vector<double>& values) override { fields[field] = values; }
     Statistics takeStatistics() override { return std::exchange(statistics, {}); }
     std::vector<SweptPair> getSweptPairs() override;
 
@@ -53,7 +53,8 @@ protected:
     /** For each particle; 0 for massless ones. */
     std::vector<double> inverseMasses;
     /** For each bead. */
-    std::vector<double> energies;
+    std::array<std::vector<double>, NumFields> fields;
+    std::vector<double>& energies = fields[InternalEnergyField];
     Statistics statistics;
 
 private:

@@ -5,6 +5,21 @@
 
 namespace dpde::cpu::DPDE_VARIANT {
 
+#define DPDE_FUNCTION DPDE_INLINE
+#define DPDE_GLOBAL
+#define DPDE_UNROLL _Pragma("GCC unroll 10")
+#define DPDE_RARE_FUNCTION inline __attribute__((noinline))
+#define DPDE_RARELY(condition) __builtin_expect(condition, 0)
+#include "physics/Physics.h"
+
+/** The row of a PairTable for two classes. `partners` is null unless it is sparse. */
+DPDE_INLINE Real4 lookUpPair(const float* rows, const int* partners, int numClasses, const Index& first,
+                             const Index& second) {
+    if (DPDE_RARELY(partners != nullptr))
+        return loadRow(rows, findPairRow(true, partners, numClasses, first, second));
+    return lookUpRow(rows, numClasses * numClasses, findPairRow(false, partners, numClasses, first, second));
+}
+
 /**
  * One pack of pairs. A short batch is filled up with copies of its first pair: they compute and store the very same
  * result, so only counts and sums have to leave them out.

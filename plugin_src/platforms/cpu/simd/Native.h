@@ -117,6 +117,7 @@ template <int Half> DPDE_INLINE Ints interleave(Ints a, Ints b) {
     return Ints(_mm512_permutex2var_epi32(__m512i(a), __m512i(order), __m512i(b)));
 }
 
+DPDE_INLINE Floats minimum(Floats a, Floats b) { return _mm512_min_ps(a, b); }
 DPDE_INLINE Floats maximum(Floats a, Floats b) { return _mm512_max_ps(a, b); }
 DPDE_INLINE Floats squareRoot(Floats x) { return _mm512_sqrt_ps(x); }
 DPDE_INLINE Floats inverseSqrt(Floats x) {
@@ -189,6 +190,7 @@ template <int Half> DPDE_INLINE Ints interleave(Ints a, Ints b) {
     return Ints(_mm256_permute2x128_si256(low, high, Half == 0 ? 0x20 : 0x31));
 }
 
+DPDE_INLINE Floats minimum(Floats a, Floats b) { return _mm256_min_ps(a, b); }
 DPDE_INLINE Floats maximum(Floats a, Floats b) { return _mm256_max_ps(a, b); }
 DPDE_INLINE Floats squareRoot(Floats x) { return _mm256_sqrt_ps(x); }
 DPDE_INLINE Longs multiplyLowHalves(Longs a, Longs b) { return Longs(_mm256_mul_epu32(__m256i(a), __m256i(b))); }
@@ -245,6 +247,7 @@ template <int Half> DPDE_INLINE Ints interleave(Ints a, Ints b) {
     return Ints{a[lane], b[lane], a[lane + 1], b[lane + 1]};
 }
 
+DPDE_INLINE Floats minimum(Floats a, Floats b) { return a < b ? a : b; }
 DPDE_INLINE Floats maximum(Floats a, Floats b) { return a > b ? a : b; }
 DPDE_INLINE Floats squareRoot(Floats x) {
     return Floats{__builtin_sqrtf(x[0]), __builtin_sqrtf(x[1]), __builtin_sqrtf(x[2]), __builtin_sqrtf(x[3])};

@@ -5,6 +5,7 @@
 // A pair step is one long chain of dependent operations, longer than the processor looks ahead. So a pack is two
 // registers, whose chains are interleaved. Local packs are never declared const: GCC would keep them in memory.
 
+#include "platforms/cpu/Routines.h"
 #include "platforms/cpu/simd/Native.h"
 
 namespace dpde::cpu::DPDE_VARIANT {
@@ -43,7 +44,6 @@ template <class Register, class Element, int N> struct Pack {
     Register v[N];
 };
 
-using Scalar = float;
 using Real = Pack<native::Floats, float, Parts>;
 using Index = Pack<native::Ints, int, Parts>;
 /** Registers 2k and 2k + 1 hold the lanes of register k of a Real. */
@@ -83,6 +83,9 @@ DPDE_INLINE Index floatBitsOf(const Real& x) { return DPDE_MAP(Index, native::In
 DPDE_INLINE Real fromFloatBits(const Index& x) { return DPDE_MAP(Real, native::Floats(x.v[k])); }
 DPDE_INLINE Real toReal(const Index& x) { return DPDE_MAP(Real, native::toFloats(x.v[k])); }
 DPDE_INLINE Index operator>>(const Index& a, int bits) { return DPDE_MAP(Index, a.v[k] >> bits); }
+DPDE_INLINE Index operator>>(const Index& a, const Index& bits) { return DPDE_MAP(Index, a.v[k] >> bits.v[k]); }
+DPDE_INLINE Index operator<<(const Index& a, const Index& bits) { return DPDE_MAP(Index, a.v[k] << bits.v[k]); }
+DPDE_INLINE Index toIndex(const Real& x) { return DPDE_MAP(Index, __builtin_convertvector(x.v[k], native::Ints)); }
 DPDE_INLINE Index operator&(const Index& a, const Index& b) { return DPDE_MAP(Index, a.v[k] & b.v[k]); }
 DPDE_INLINE Index operator|(const Index& a, const Index& b) { return DPDE_MAP(Index, a.v[k] | b.v[k]); }
 /** These two are modulo 2^32. */
@@ -112,8 +115,10 @@ DPDE_INLINE Flag isPositive(const Wide& x) { return DPDE_MAP(Flag, native::isPos
 
 DPDE_INLINE Real inverseSqrt(const Real& x) { return DPDE_MAP(Real, native::inverseSqrt(x.v[k])); }
 DPDE_INLINE Real larger(const Real& a, const Real& b) { return DPDE_MAP(Real, native::maximum(a.v[k], b.v[k])); }
+DPDE_INLINE Real smaller(const Real& a, const Real& b) { return DPDE_MAP(Real, native::minimum(a.v[k], b.v[k])); }
 DPDE_INLINE Real realSqrt(const Real& x) { return DPDE_MAP(Real, native::squareRoot(x.v[k])); }
 DPDE_INLINE Real reciprocal(const Real& x) { return DPDE_MAP(Real, native::reciprocal(x.v[k])); }
+DPDE_INLINE Real divide(const Real& a, const Real& b) { return a * reciprocal(b); }
 
 // The high halves of a Word hold rubbish, which nothing reads.
 DPDE_INLINE Word operator^(const Word& a, const Word& b) { return DPDE_MAP(Word, a.v[k] ^ b.v[k]); }

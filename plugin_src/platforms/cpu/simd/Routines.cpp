@@ -1,6 +1,6 @@
 // Compiled once for each instruction set, with DPDE_VARIANT naming it.
 
-#include "platforms/cpu/simd/Repulsion.h"
+#include "platforms/cpu/simd/PairLoop.h"
 #include "platforms/cpu/simd/Sweep.h"
 
 #define DPDE_QUOTE(name) #name
@@ -40,6 +40,7 @@ void evaluate(MathFunction function, float* values, int count) {
 
 } // namespace
 
-extern const Routines routines = {DPDE_NAME_OF(DPDE_VARIANT), search, takePairs, chooseRounds, sweep, repel, evaluate};
+extern const Routines routines = {
+    DPDE_NAME_OF(DPDE_VARIANT), search, takePairs, chooseRounds, sweep, selectPairs, sumPairs, embed, evaluate};
 
 } // namespace dpde::cpu::DPDE_VARIANT

@@ -7,13 +7,6 @@
 
 namespace dpde::cpu::DPDE_VARIANT {
 
-#define DPDE_FUNCTION DPDE_INLINE
-#define DPDE_GLOBAL
-#define DPDE_UNROLL _Pragma("GCC unroll 10")
-#define DPDE_RARE_FUNCTION inline __attribute__((noinline))
-#define DPDE_RARELY(condition) __builtin_expect(condition, 0)
-#include "physics/Physics.h"
-
 #define DPDE_STAGE inline __attribute__((noinline, flatten)) void
 
 /** What one stage leaves for the next. */
@@ -39,7 +32,7 @@ struct Staged {
 /** The proposals are compiled for each of these, so that a model carries no code for features it does without. */
 enum class Features : std::uint8_t { Classical, Einstein, Tables, All };
 
-inline Features featuresOf(const SchemeValues& scheme) {
+inline Features featuresOf(const Scheme& scheme) {
     const auto& library = scheme.library;
     if (library.hasReservoirs || !scheme.metropolis || scheme.hasPerpendicular ||
         (library.hasEinstein && library.hasTables))
@@ -49,18 +42,16 @@ inline Features featuresOf(const SchemeValues& scheme) {
     return library.hasEinstein ? Features::Einstein : Features::Classical;
 }
 
-template <Features Kind> DPDE_INLINE Scheme schemeOf(const SchemeValues& values, bool screenOnly = false) {
-    constexpr bool All = Kind == Features::All;
-    const auto& library = values.library;
-    return {{All ? library.hasEinstein : Kind == Features::Einstein, All && library.hasReservoirs,
-             All ? library.hasTables : Kind == Features::Tables, library.segments, library.guesses, library.guessShift,
-             library.guessBase, library.guessesPerTable},
-            !All || values.metropolis,
-            All && values.hasPerpendicular,
-            values.numDimensions,
-            values.weightExponent,
-            values.perpendicularWeightExponent,
-            screenOnly};
+template <Features Kind> DPDE_INLINE Scheme schemeOf(const Scheme& values, bool screenOnly = false) {
+    Scheme scheme = values;
+    scheme.screenOnly = screenOnly;
+    if constexpr (Kind != Features::All) {
+        scheme.library.hasEinstein = Kind == Features::Einstein;
+        scheme.library.hasTables = Kind == Features::Tables;
+        scheme.library.hasReservoirs = scheme.hasPerpendicular = false;
+        scheme.metropolis = true;
+    }
+    return scheme;
 }
 
 DPDE_INLINE Bead beadOf(const Wide4& state, const Staged::End& end) {
@@ -80,10 +71,9 @@ DPDE_STAGE loadTraits(const SweepJob& job, Staged& staged, Batch::End end) {
 DPDE_STAGE couplePairs(const SweepJob& job, Staged& staged) {
     Scheme scheme = schemeOf<Features::All>(job.scheme);
     Separation s = separate(job.metric, job.scaled, staged.batch);
-    Real4 parameters = job.numClasses == 1
-                           ? splatRow(job.pairRows)
-                           : lookUpRow(job.pairRows, job.numClasses * job.numClasses,
-                                       staged.ends[0].beadClass * job.numClasses + staged.ends[1].beadClass);
+    Real4 parameters = job.numClasses == 1 ? splatRow(job.pairRows)
+                                           : lookUpPair(job.pairRows, job.partners, job.numClasses,
+                                                        staged.ends[0].beadClass, staged.ends[1].beadClass);
     staged.coupling = couple(&scheme, s.x, s.y, s.z, parameters);
     staged.firstId = s.firstId;
     staged.secondId = s.secondId;
@@ -161,7 +151,7 @@ DPDE_INLINE void count(const SweepJob& job, const Batch& batch, const Outcome& o
 
 using Stage = void (*)(const SweepJob&, Staged&);
 
-template <bool ScreenOnly> Stage proposerFor(const SchemeValues& scheme) {
+template <bool ScreenOnly> Stage proposerFor(const Scheme& scheme) {
     constexpr Stage Proposers[] = {proposeMoves<Features::Classical, ScreenOnly>,
                                    proposeMoves<Features::Einstein, ScreenOnly>,
                                    proposeMoves<Features::Tables, ScreenOnly>, proposeMoves<Features::All, ScreenOnly>};

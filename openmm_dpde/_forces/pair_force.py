@@ -1,0 +1,107 @@
+"""What the Python faces of our Forces share."""
+
+import builtins
+from collections.abc import Iterable
+from typing import Any, ClassVar, TypeVar
+
+import openmm
+
+from .._errors import InvalidTypeError
+from .._loader import native
+from .._units import asFlag, asInteger
+
+Self = TypeVar("Self", bound="PairForce")
+
+
+def addressOf(context: openmm.Context) -> int:
+    if not isinstance(context, openmm.Context):
+        raise InvalidTypeError(f"context is a {type(context).__name__}. Give a Context, such as simulation.context.")
+    return int(context.this)
+
+
+class PairForce(openmm.Force):
+    """A Force on typed particles that our own pair loop evaluates."""
+
+    _native: ClassVar[Any] = native.PairForce
+
+    @property
+    def _cpp(self) -> Any:
+        return self._native.at(int(self.this))
+
+    @classmethod
+    def isinstance(cls, force: Any) -> bool:
+        """Whether a force is of this class, even if OpenMM has handed it out as a plain Force."""
+        return builtins.isinstance(force, openmm.Force) and cls._native.at(int(force.this)) is not None
+
+    @classmethod
+    def cast(cls: type[Self], force: openmm.Force) -> Self:
+        """The same force with all its methods, for one from `System.getForce` or from XmlSerializer."""
+        if not cls.isinstance(force):
+            raise InvalidTypeError(
+                f"This {type(force).__name__} is not a {cls.__name__}. Check with {cls.__name__}.isinstance()."
+            )
+        view = cls.__new__(cls)
+        view.this = force.this
+        return view
+
+    def setUsesPeriodicBoundaryConditions(self, periodic: bool) -> None:
+        """It is on by default. Its getter is `usesPeriodicBoundaryConditions`, as for every Force."""
+        self._cpp.setUsesPeriodicBoundaryConditions(asFlag("periodic", periodic))
+
+    def getNumParticles(self) -> int:
+        """How many particles have been added."""
+        return self._cpp.getNumParticles()
+
+    def addParticle(self, type: int = 0) -> int:
+        """Call this once for each particle of the System. Types are any integers, apart from the integrator's."""
+        return self._cpp.addParticle(asInteger("type", type))
+
+    def getParticleType(self, index: int) -> int:
+        """The type of a particle."""
+        return self._cpp.getParticleType(asInteger("index", index))
+
+    def setParticleType(self, index: int, type: int) -> None:
+        """Change the type of a particle."""
+        self._cpp.setParticleType(asInteger("index", index), asInteger("type", type))
+
+    def updateParametersInContext(self, context: openmm.Context) -> None:
+        """Copy all changes to a Context. One of the periodicity or of the number of particles raises, and says so."""
+        self._cpp.updateParametersInContext(addressOf(context))
+
+
+class PotentialForce(PairForce):
+    """A sum of potentials over the pairs that are not excluded."""
+
+    def getNumTypePairs(self) -> int:
+        """How many pairs of types have a potential of their own."""
+        return self._cpp.getNumTypePairs()
+
+    def getNumExclusions(self) -> int:
+        """How many exclusions have been added."""
+        return self._cpp.getNumExclusions()
+
+    def addExclusion(self, particle1: int, particle2: int) -> int:
+        """Leave a pair of particles out of this force, but not out of friction and conduction. Returns its index."""
+        return self._cpp.addExclusion(asInteger("particle1", particle1), asInteger("particle2", particle2))
+
+    def getExclusionParticles(self, index: int) -> list[int]:
+        """The two particles of an exclusion."""
+        return list(self._cpp.getExclusionParticles(asInteger("index", index)))
+
+    def setExclusionParticles(self, index: int, particle1: int, particle2: int) -> None:
+        """Change the two particles of an exclusion."""
+        particles = asInteger("particle1", particle1), asInteger("particle2", particle2)
+        self._cpp.setExclusionParticles(asInteger("index", index), *particles)
+
+    def createExclusionsFromBonds(self, bonds: Iterable[Any], bondCutoff: int) -> None:
+        """Exclude all particles at most `bondCutoff` bonds apart. `bonds` are pairs of indices, or a Topology's."""
+        try:
+            pairs = [(first, second) for first, second in bonds]
+        except (TypeError, ValueError):
+            raise InvalidTypeError(f"bonds is {bonds!r:.60}. Give pairs of particles, or topology.bonds().") from None
+        indices = [tuple(asInteger("A bond's particle", getattr(end, "index", end)) for end in pair) for pair in pairs]
+        self._cpp.createExclusionsFromBonds(indices, asInteger("bondCutoff", bondCutoff))
+
+
+def asTypes(type1: int, type2: int) -> tuple[int, int]:
+    return asInteger("type1", type1), asInteger("type2", type2)

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "api/Kernels.h"
+#include "api/forces/PairForce.h"
+#include "openmm/Kernel.h"
+#include "openmm/internal/ForceImpl.h"
+
+namespace dpde {
+
+/** A PairForce at work in one Context. */
+class PairForceImpl : public OpenMM::ForceImpl {
+public:
+    explicit PairForceImpl(const PairForce& owner) : owner(owner), frozenParameters(owner.frozenParameters) {
+        forceGroup = owner.getForceGroup();
+    }
+
+    void initialize(OpenMM::ContextImpl& context) override;
+    void update(OpenMM::ContextImpl& context);
+    double calcForcesAndEnergy(OpenMM::ContextImpl& context, bool includeForces, bool includeEnergy,
+                               int groups) override;
+    PairObservables observe(OpenMM::ContextImpl& context);
+
+    // OpenMM's default declares the forces invalid, which would cost a second evaluation in every step.
+    void updateContextState(OpenMM::ContextImpl& /*context*/, bool& /*forcesInvalid*/) override {}
+
+    const OpenMM::Force& getOwner() const override { return owner; }
+    std::map<std::string, double> getDefaultParameters() override { return frozenParameters; }
+    std::vector<std::string> getKernelNames() override { return {CalcPairForceKernel::Name()}; }
+
+private:
+    CalcPairForceKernel& getKernel() { return kernel.getAs<CalcPairForceKernel>(); }
+    Box prepare(OpenMM::ContextImpl& context);
+
+    const PairForce& owner;
+    const std::map<std::string, double> frozenParameters;
+    OpenMM::Kernel kernel;
+    std::shared_ptr<const PairForceModel> model;
+    bool isFirstOfContext = false, hasWarned = false;
+};
+
+} // namespace dpde

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "api/integrator/ForceSurvey.h"
+#include "api/integrator/SavedForces.h"
+#include "api/state/Chunks.h"
+#include "openmm/Integrator.h"
+#include "openmm/Kernel.h"
+
+namespace dpde {
+
+/** The energy that has come in since the start, in kJ/mol. The total energy less its sum is conserved. */
+struct Ledger {
+    double heat = 0, wallWork = 0, barostatWork = 0, projection = 0;
+};
+
+/** What the stages of a step share. Units are OpenMM's. */
+struct Dynamics {
+    /** `integrator` and `settings` outlive it. */
+    Dynamics(OpenMM::ContextImpl& context, const OpenMM::Integrator& integrator, const Settings& settings);
+
+    /** Leaves current forces in the Context. */
+    double evaluateForces(bool includeEnergy);
+
+    OpenMM::ContextImpl& context;
+    const OpenMM::Integrator& integrator;
+    const Settings& settings;
+    const Beads beads;
+    const ForceSurvey survey;
+    OpenMM::Kernel kernelHandle;
+    IntegrateDPDEStepKernel& kernel;
+    std::shared_ptr<const Model> model;
+    bool modelIsCurrent = false;
+    SavedForces savedForces;
+
+    std::uint32_t seed = 0;
+    std::uint64_t sweepNumber = 0;
+    Ledger ledger;
+    /** Whether the user may have changed the total energy, or the positions, since the last step. */
+    bool energyTouched = true, positionsTouched = true;
+};
+
+/** What a stage tells those after it in the same step. */
+struct StepRecord {
+    /** Known if a stage has asked for it in prepare(). */
+    double potentialEnergy = 0;
+    bool needsPotentialEnergy = false;
+    /** Thrown once the step is whole. */
+    std::string error;
+};
+
+/** One part of a step. It books the energy that it adds in the ledger, and keeps its own state in chunks. */
+class Stage {
+public:
+    explicit Stage(Dynamics& dynamics) : d(dynamics) {}
+    virtual ~Stage() = default;
+
+    /** Throws if the stage cannot work with the System and the settings. */
+    virtual void check() {}
+    /** Called before a step if the user may have changed the state since the last. */
+    virtual void noticeChanges() {}
+    /** Called on all stages before anything moves, but after OpenMM's barostats and thermostats. */
+    virtual void prepare(StepRecord& /*step*/) {}
+    virtual void apply(StepRecord& step) = 0;
+
+    virtual void settingsChanged() {}
+    virtual void save(Chunks& /*chunks*/) const {}
+    virtual void restore(const Chunks& /*chunks*/) {}
+
+protected:
+    Dynamics& d;
+};
+
+std::unique_ptr<Stage> createHamiltonianStage(Dynamics& dynamics);
+std::unique_ptr<Stage> createProjectionStage(Dynamics& dynamics);
+
+} // namespace dpde

@@ -1,0 +1,100 @@
+// The first stage of a step: velocity Verlet with the System's forces.
+
+#include "api/integrator/Dynamics.h"
+
+using namespace OpenMM;
+
+namespace dpde {
+namespace {
+
+/** In steps. */
+constexpr int NanCheckInterval = 100;
+
+class HamiltonianStage : public Stage {
+public:
+    using Stage::Stage;
+
+    void prepare(StepRecord& /*step*/) override {
+        if (d.positionsTouched && d.model->numDimensions == 2)
+            requirePlanarConstraints();
+        if (d.survey.hasForeignForces && d.kernel.sumsForcesInFixedPoint() &&
+            (d.positionsTouched || d.sweepNumber % NanCheckInterval == 0))
+            requireEnergyIsANumber();
+    }
+
+    void apply(StepRecord& step) override {
+        if (!d.savedForces.areCurrent())
+            d.evaluateForces(false);
+        if (!d.survey.hasPythonForce)
+            return integrate(step);
+
+        // A Python function may raise in the middle of a step. The Context then goes back to the last whole one.
+        std::vector<Vec3> positions, velocities;
+        d.context.getPositions(positions);
+        d.context.getVelocities(velocities);
+        const std::pair clock = {d.context.getTime(), d.context.getStepCount()};
+        try {
+            integrate(step);
+        } catch (const OpenMMException&) {
+            d.context.setPositions(positions);
+            d.context.setVelocities(velocities);
+            d.context.setTime(clock.first);
+            d.context.setStepCount(clock.second);
+            throw;
+        }
+    }
+
+private:
+    void integrate(StepRecord& step) {
+        const int numSubsteps = d.settings.numSubsteps;
+        const double startTime = d.context.getTime(), stepSize = d.integrator.getStepSize();
+        const VerletStep verlet = {stepSize / numSubsteps, d.integrator.getConstraintTolerance(), d.survey.hasForces};
+        d.savedForces.invalidate();
+        for (int done = 1; done <= numSubsteps; done++) {
+            d.kernel.kickAndDrift(verlet);
+            // The last forces are saved, so they must see the clock that a report after this step would.
+            d.context.setTime(startTime + stepSize * (static_cast<double>(done) / numSubsteps));
+            if (done == numSubsteps)
+                d.context.setStepCount(d.context.getStepCount() + 1);
+            if (d.survey.hasForces)
+                step.potentialEnergy = d.context.calcForcesAndEnergy(
+                    true, step.needsPotentialEnergy && done == numSubsteps, d.integrator.getIntegrationForceGroups());
+            d.kernel.kick(verlet);
+        }
+        d.savedForces.confirm();
+    }
+
+    void requirePlanarConstraints() {
+        if (d.beads.constraints.empty())
+            return;
+        std::vector<Vec3> positions;
+        d.context.getPositions(positions);
+        for (const auto& [first, second] : d.beads.constraints)
+            if (std::abs(positions[first][2] - positions[second][2]) > 1e-6)
+                throw OpenMMException(text("The constraint between particles ", first, " and ", second,
+                                           " does not lie in the xy plane. In two dimensions, give both the same z."));
+    }
+
+    /** In fixed point two forces that are NaN cancel. Their energy shows them, but costs too much for every step. */
+    void requireEnergyIsANumber() {
+        d.kernel.synchronize();
+        if (!std::isnan(d.context.calcForcesAndEnergy(false, true, d.integrator.getIntegrationForceGroups())))
+            return;
+        std::vector<Vec3> positions;
+        d.context.getPositions(positions);
+        for (std::size_t i = 0; i < positions.size(); i++)
+            if (!std::isfinite(positions[i].dot(positions[i])))
+                throwNotFinite("position", static_cast<int>(i));
+        throw OpenMMException(text("The potential energy is NaN before step ", d.context.getStepCount() + 1,
+                                   ". Check the initial coordinates, and that each force's expression is defined "
+                                   "wherever its particles go."));
+    }
+};
+
+} // namespace
+
+std::unique_ptr<Stage> createHamiltonianStage(Dynamics& dynamics) {
+    return std::make_unique<HamiltonianStage>(dynamics);
+}
+
+} // namespace dpde

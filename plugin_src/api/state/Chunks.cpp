@@ -1,0 +1,139 @@
+#include "api/state/Chunks.h"
+
+#include "api/Kernels.h"
+
+#include <istream>
+#include <ostream>
+
+using OpenMM::OpenMMException;
+using OpenMM::SerializationNode;
+
+namespace dpde {
+namespace {
+
+constexpr int CheckpointVersion = 2;
+constexpr int StateVersion = 1;
+// A CompoundIntegrator that is handed this checkpoint by mistake takes the first four bytes as an index, unchecked.
+constexpr std::array<char, 8> Magic = {0, 0, 0, 0, 'D', 'P', 'D', 'E'};
+
+[[noreturn]] void refuseCheckpoint(const char* reason) {
+    throw OpenMMException(text(reason, " The internal energies are as they were, but OpenMM has already read its own "
+                                       "part, so the positions and velocities may not be."));
+}
+
+/** 64-bit FNV-1a. */
+std::uint64_t checksum(const std::string& bytes) {
+    std::uint64_t hash = 0xcbf29ce484222325;
+    for (const char byte : bytes)
+        hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
+    return hash;
+}
+
+template <class T> std::string bytesOf(const T& value) { return {reinterpret_cast<const char*>(&value), sizeof value}; }
+
+/** Keeps what it has read, for the checksum. */
+struct Reader {
+    std::string take(std::uint64_t size) {
+        const std::size_t start = seen.size();
+        while (seen.size() - start < size) { // in pieces, since a damaged size may be huge
+            const std::size_t piece = std::min<std::uint64_t>(size - (seen.size() - start), 1 << 20);
+            seen.resize(seen.size() + piece);
+            if (!stream.read(&seen[seen.size() - piece], static_cast<std::streamsize>(piece)))
+                refuseCheckpoint("The checkpoint is truncated or damaged: it ends within the DPDE data. Load an "
+                                 "earlier checkpoint.");
+        }
+        return seen.substr(start);
+    }
+
+    template <class T> T take() {
+        T value = {};
+        std::memcpy(&value, take(sizeof value).data(), sizeof value);
+        return value;
+    }
+
+    std::istream& stream;
+    std::string seen;
+};
+
+void readVersion1(Reader& reader, Chunks& chunks) {
+    chunks.bytes["Seed"] = reader.take(4);
+    const bool hasTarget = reader.take<std::uint32_t>() != 0;
+    const auto numEnergies = reader.take<std::uint64_t>();
+    chunks.bytes["SweepNumber"] = reader.take(8);
+    chunks.bytes["Statistics"] = reader.take(sizeof(Statistics));
+    if (const auto target = reader.take<double>(); hasTarget)
+        chunks.put("ProjectionTarget", target);
+    chunks.bytes["InternalEnergies"] = reader.take(numEnergies * sizeof(double));
+}
+
+} // namespace
+
+void writeCheckpoint(const Chunks& chunks, std::ostream& stream) {
+    std::string body = bytesOf<std::uint64_t>(chunks.bytes.size());
+    for (const auto& [name, content] : chunks.bytes)
+        for (const std::string* part : {&name, &content})
+            body.append(bytesOf<std::uint64_t>(part->size())).append(*part);
+    stream << bytesOf(Magic) << bytesOf(CheckpointVersion) << body << bytesOf(checksum(body));
+}
+
+Chunks readCheckpoint(std::istream& stream) {
+    std::array<char, 8> magic = {};
+    if (!stream.read(magic.data(), magic.size()) || magic != Magic)
+        refuseCheckpoint("The checkpoint has no DPDE data: it is truncated, or another integrator wrote it. To "
+                         "continue from another integrator, use saveState() and loadState().");
+    const int version = Reader{stream, {}}.take<int>();
+    requireKnownVersion("checkpoint", version, CheckpointVersion);
+    Reader reader = {stream, {}};
+    Chunks chunks;
+    if (version == 1)
+        readVersion1(reader, chunks);
+    else
+        for (auto left = reader.take<std::uint64_t>(); left > 0; left--) {
+            const std::string name = reader.take(reader.take<std::uint64_t>());
+            chunks.bytes[name] = reader.take(reader.take<std::uint64_t>());
+        }
+    const std::uint64_t sum = checksum(reader.seen);
+    if (reader.take<std::uint64_t>() != sum)
+        refuseCheckpoint("The checkpoint is damaged: its DPDE data fail their check. Load an earlier checkpoint.");
+    return chunks;
+}
+
+void writeStateNode(const Chunks& chunks, SerializationNode& node) {
+    // Not "version": integrators that read that property must not take this node for one of theirs.
+    node.setIntProperty("dpdeVersion", StateVersion);
+    node.setLongProperty("sweepNumber", chunks.get<long long>("SweepNumber").value_or(0));
+    for (const auto& [name, attribute] : FieldFormats) {
+        const std::vector<double> values = chunks.getArray<double>(name);
+        if (values.empty() && name != FieldFormats[InternalEnergyField].name)
+            continue;
+        SerializationNode& field = node.createChildNode(name);
+        for (const double value : values)
+            field.createChildNode("Particle").setDoubleProperty(attribute, value);
+    }
+}
+
+std::optional<Chunks> readStateNode(const SerializationNode& node) {
+    if (!node.hasProperty("dpdeVersion")) {
+        // A CompoundIntegrator saves one child for each of its integrators. Prefer the one that was running.
+        const auto& children = node.getChildren();
+        const auto current = static_cast<std::size_t>(node.getIntProperty("currentIntegrator", 0));
+        for (std::size_t i = 0; i < children.size(); i++) {
+            const SerializationNode& child = children[(current + i) % children.size()];
+            if (child.hasProperty("dpdeVersion"))
+                return readStateNode(child);
+        }
+        return std::nullopt;
+    }
+    requireKnownVersion("State", node.getIntProperty("dpdeVersion"), StateVersion);
+    node.getChildNode(FieldFormats[InternalEnergyField].name); // it must be there
+    Chunks chunks;
+    chunks.put("SweepNumber", node.getLongProperty("sweepNumber"));
+    for (const SerializationNode& field : node.getChildren())
+        for (const auto& [name, attribute] : FieldFormats)
+            if (field.getName() == name)
+                for (const SerializationNode& particle : field.getChildren())
+                    chunks.bytes[name] += bytesOf(particle.getDoubleProperty(attribute));
+    return chunks;
+}
+
+} // namespace dpde
