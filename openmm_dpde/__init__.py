@@ -8,7 +8,7 @@ from . import _forces, _loader, _pickling, _workarounds, reduced
 from ._eos import BlendedEinsteinEOS, ClassicalEOS, EinsteinEOS, ReservoirEOS, TabulatedEOS
 from ._forces import LocalDensityForce, PairPotential, SoftRepulsionForce, TabulatedPairForce
 from ._integrator import DPDEIntegrator
-from ._profile import Profile, computeProfile
+from ._observables import Profile, computeProfile
 from ._readers import LammpsData, readLammpsData
 from ._reporters import (
     DPDEReporter,

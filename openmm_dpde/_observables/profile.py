@@ -10,10 +10,10 @@ import openmm
 from numpy.typing import ArrayLike, NDArray
 from openmm import app, unit
 
-from ._errors import InvalidValueError
-from ._integrator import findIntegrator
-from ._particles import findContext, findReservoirs, getConstraints, getMasses, toIndices
-from ._units import BOLTZMANN, LENGTH, Dimension, Value, asInteger
+from .._errors import InvalidValueError
+from .._integrator import findIntegrator
+from .._particles import findContext, findReservoirs, getConstraints, getMasses, toIndices
+from .._units import BOLTZMANN, LENGTH, Dimension, Value, asInteger
 
 _SPEED = unit.nanometer / unit.picosecond
 _AREA = Dimension(unit.nanometer**2, "nm^2")
