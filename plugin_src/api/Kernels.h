@@ -57,6 +57,11 @@ struct EnergySums {
     double kinetic = 0, internal = 0, reservoirs = 0;
 };
 
+/** One energy projection: the factor that it needed, and the internal energy that it found. */
+struct Scaling {
+    double factor, internal;
+};
+
 struct VerletStep {
     double size;
     double constraintTolerance;
@@ -101,6 +106,15 @@ public:
     virtual EnergySums sumEnergies() = 0;
     /** Multiplies every internal energy but those of reservoirs. */
     virtual void scaleInternalEnergies(double factor) = 0;
+    /**
+     * How many projections the platform can queue without making the host wait. With 0 it needs neither of the next
+     * two. A queued one takes the potential energy from the last evaluation of forces, all of which must be ours. It
+     * scales nothing if its factor is not positive and finite.
+     */
+    virtual std::size_t getProjectionQueueLength() const { return 0; }
+    virtual void queueProjection(double /*totalEnergy*/, bool /*hasForces*/) {}
+    /** Waits for those queued since the last call. */
+    virtual std::vector<Scaling> takeProjections() { return {}; }
     /** The relative error of sumEnergies() after scaleInternalEnergies(), at most. */
     virtual double getEnergyResolution() const { return 1e-11; }
 

@@ -120,15 +120,26 @@ DPDE_FUNCTION Outcome conductionStep(const Scheme* scheme, const PairState* pair
 }
 
 // Friction, then conduction from the state that friction left.
-DPDE_FUNCTION PairOutcome stepPair(const Scheme* scheme, Bead* one, Bead* two, const Coupling* coupling,
-                                   const PairNoise* noise) {
+DPDE_FUNCTION PairOutcome findExchange(const Scheme* scheme, const Bead* one, const Bead* two, const Coupling* coupling,
+                                       const PairNoise* noise, Exchange* exchange) {
     PairState pair = meet(scheme, one, two);
-    Exchange exchange;
     PairOutcome outcome;
-    outcome.friction = frictionStep(scheme, &pair, coupling, noise, &exchange);
-    outcome.conduction = conductionStep(scheme, &pair, coupling, noise, &exchange);
-    Booking booking = book(scheme, one, two, &exchange, &outcome);
+    outcome.friction = frictionStep(scheme, &pair, coupling, noise, exchange);
+    outcome.conduction = conductionStep(scheme, &pair, coupling, noise, exchange);
+    return outcome;
+}
+
+DPDE_FUNCTION void applyExchange(const Scheme* scheme, Bead* one, Bead* two, const Exchange* exchange,
+                                 PairOutcome* outcome) {
+    Booking booking = book(scheme, one, two, exchange, outcome);
     moveBead(one, &booking, true);
     moveBead(two, &booking, false);
+}
+
+DPDE_FUNCTION PairOutcome stepPair(const Scheme* scheme, Bead* one, Bead* two, const Coupling* coupling,
+                                   const PairNoise* noise) {
+    Exchange exchange;
+    PairOutcome outcome = findExchange(scheme, one, two, coupling, noise, &exchange);
+    applyExchange(scheme, one, two, &exchange, &outcome);
     return outcome;
 }

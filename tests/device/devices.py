@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import openmm
 import pytest
 from conftest import DEVICES, PRECISIONS, Target
 
@@ -20,6 +21,31 @@ def onDevices(*precisions):
 
 def diagnosticsOf(context):
     return context.getIntegrator()._cpp.run.getDiagnostics()
+
+
+def growthOf(context, steps):
+    """What these steps add to each of the diagnostics."""
+    before = diagnosticsOf(context)
+    context.getIntegrator().step(steps)
+    return {name: value - before[name] for name, value in diagnosticsOf(context).items()}
+
+
+def addIdleStockForce(system, cutoff=1):
+    """It pushes nothing, but has OpenMM keep a neighbour list, and so reorder and wrap the atoms."""
+    force = openmm.CustomNonbondedForce("0")
+    force.setNonbondedMethod(force.CutoffPeriodic)
+    force.setCutoffDistance(cutoff)
+    for _ in range(system.getNumParticles()):
+        force.addParticle()
+    system.addForce(force)
+    return force
+
+
+def besideStockForce(case):
+    system = case.createSystem()
+    addIdleStockForce(system)
+    case.createSystem = lambda: system
+    return case
 
 
 @functools.cache

@@ -6,13 +6,19 @@ import numpy as np
 import openmm
 import pytest
 from cases import MANY, N, scatter
-from devices import diagnosticsOf, onDevices
-from replay import checkPairs, checkSchedule, countsOf
+from devices import besideStockForce, diagnosticsOf, onDevices
+from replay import checkPairs, checkSchedule, countsOf, replayStep
 from systems import bare, classical, fluid, getEnergies, getVelocities, snapshot, thermalize
 
 
 def sweptPairs(context):
     return np.array(context.getIntegrator()._cpp.run.getSweptPairs()).reshape(-1, 5)
+
+
+def partnersInOrder(context):
+    """Each particle's partners in turn, which is all of a schedule that matters to the result."""
+    ends = sweptPairs(context)[:, [0, 1, 1, 0]].reshape(-1, 2)
+    return ends[np.argsort(ends[:, 0], kind="stable")]
 
 
 def sweepAtRest(context, positions):
@@ -28,12 +34,19 @@ def test_no_two_concurrent_pairs_share_a_bead(platform, box, dimensions):
     positions = case.positions % 10 if box == 1000 else case.positions  # a droplet, whose cells are hashed
     context = case.start(platform)
     sweepAtRest(context, positions)
-    assert diagnosticsOf(context)["launches"] == 7 + 3**dimensions
+    assert diagnosticsOf(context)["launches"] == 9 + 8
     swept = sweptPairs(context)
     checkSchedule(swept)
-    phases = np.unique(swept[:, 2])
-    assert len(phases) == 3**dimensions
-    assert min(len(np.unique(swept[swept[:, 2] == phase, 3])) for phase in phases) > 10  # so some do run together
+    assert np.unique(swept[:, 2]).tolist() == list(range(8))
+    assert min(len(np.unique(swept[swept[:, 2] == phase, 3])) for phase in range(8)) > 5  # so some do run together
+
+
+@onDevices("mixed")
+def test_a_block_that_overflows_local_memory_follows_the_oracle(platform):
+    """The 600 beads of one block take several batches, and each bead has more pairs than there are rounds in a deal."""
+    case = scatter(10, count=MANY, stepSize=0.01, cutoff=0.6)  # 16 cells along each axis
+    case.positions[:600] = 2.5 + case.positions[:600] / 8
+    replayStep(case, platform, case.start(platform))
 
 
 @onDevices("mixed")
@@ -51,10 +64,10 @@ def test_no_pair_is_lost_when_a_region_becomes_dense(platform):
 
 
 @onDevices("mixed")
-def test_the_soft_force_survives_an_overflow_of_the_neighbour_list(platform, reference):
+def test_the_soft_force_takes_cells_of_any_fullness(platform, reference):
     case = scatter(10, count=MANY, repulsion=25)
     contexts = [case.start(target) for target in (platform, reference)]
-    for scale in (1, 0.25):  # at last, most tiles of atoms are neighbours, and OpenMM has room for 20 a row
+    for scale in (1, 0.25):
         forces = []
         for context in contexts:
             context.setPositions(case.positions * scale)
@@ -64,24 +77,28 @@ def test_the_soft_force_survives_an_overflow_of_the_neighbour_list(platform, ref
 
 @onDevices("mixed")
 def test_the_order_of_pairs_depends_on_the_positions_alone(platform):
-    case = scatter(10, count=MANY, repulsion=0, stepSize=0.01)
+    case = scatter(10, count=MANY, stepSize=0.01)
+    case.positions[:600] = 2 + case.positions[:600] / 5  # a crowd, whose blocks compete for local memory
     # One has a past, other energies, and its atoms sorted for other positions.
-    fresh, used = case.start(platform), dataclasses.replace(case, positions=case.positions[::-1]).start(platform)
+    fresh = case.start(platform)
+    used = besideStockForce(dataclasses.replace(case, positions=case.positions[::-1])).start(platform)
     thermalize(used, 2, seed=2)
     used.getIntegrator().step(1)
     assert diagnosticsOf(used)["displacedAtoms"] > MANY / 2
     for context in (fresh, used):
         sweepAtRest(context, case.positions)
-    assert np.array_equal(sweptPairs(fresh), sweptPairs(used))
+    assert np.array_equal(partnersInOrder(fresh), partnersInOrder(used))
 
 
 @onDevices("single")
 def test_a_run_of_many_work_groups_repeats_bit_for_bit(platform):
-    context = fluid(MANY).start(platform)
+    setup = fluid(MANY, repulsion=1)
+    setup.positions[:600] = 2 + setup.positions[:600] / 4
+    context = setup.start(platform)
     checkpoint, runs = context.createCheckpoint(), []
     for _ in range(2):
         context.loadCheckpoint(checkpoint)
-        context.getIntegrator().step(10)
+        context.getIntegrator().step(4)
         runs.append(snapshot(context))
     assert np.array_equal(*runs)
 

@@ -4,6 +4,8 @@ from cases import MIXTURE, scatter, withMolecules
 from conftest import Target
 from replay import replayStep
 
+from openmm_dpde import LocalDensityForce
+
 
 def check(name, precision, case):
     platform = Target("OpenCL", precision)
@@ -21,3 +23,16 @@ check("a launch for each phase", "single", scatter((8, 8, 6), count=600))
 droplet = withMolecules(scatter(6, count=600, **MIXTURE), sites=True)
 droplet.box = None
 check("hashed cells, beads and a mixture", "double", droplet)
+crowd = scatter(4, count=400, stepSize=0.01)
+crowd.positions[:100] = 1 + crowd.positions[:100] / 5
+check("a cell of several layers", "mixed", crowd)
+
+case, manyBody = scatter(repulsion=10, stepSize=0.01), LocalDensityForce("rho^2", 0.8)
+system = case.createSystem()
+for _ in case.positions:
+    manyBody.addParticle()
+system.addForce(manyBody)
+case.createSystem = lambda: system
+context = case.start(Target("OpenCL", "single"))
+context.getIntegrator().step(1)
+print(f"a density pass: the mean is {manyBody.getDensities(context).mean()}")

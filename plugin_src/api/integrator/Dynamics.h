@@ -61,6 +61,8 @@ public:
     /** Called on all stages before anything moves, but after OpenMM's barostats and thermostats. */
     virtual void prepare(StepRecord& /*step*/) {}
     virtual void apply(StepRecord& step) = 0;
+    /** Called before anyone can look at the run: books and checks what the stage has left to a device. */
+    virtual void synchronize() {}
 
     virtual void settingsChanged() {}
     virtual void save(Chunks& /*chunks*/) const {}

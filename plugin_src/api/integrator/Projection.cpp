@@ -2,6 +2,8 @@
 
 #include "api/integrator/Dynamics.h"
 
+#include <utility>
+
 using namespace OpenMM;
 
 namespace dpde {
@@ -36,7 +38,7 @@ public:
     }
 
     void prepare(StepRecord& step) override {
-        step.needsPotentialEnergy |= d.settings.energyProjection;
+        step.needsPotentialEnergy |= d.settings.energyProjection && !canQueue();
         if (d.settings.energyProjection && !target)
             target = measure().first;
     }
@@ -44,18 +46,28 @@ public:
     void apply(StepRecord& step) override {
         if (!target)
             return;
-        const EnergySums sums = d.kernel.sumEnergies();
-        const double factor = (*target - sums.kinetic - step.potentialEnergy - sums.reservoirs) / sums.internal;
-        if (!(factor > 0) || std::isinf(factor)) {
-            target.reset();
-            d.kernel.synchronize();
-            throw OpenMMException(
-                text("The energy projection needs the factor ", factor, " in step ", d.context.getStepCount(),
-                     ", which is not positive: the Verlet steps gained more than all the internal energy. "
-                     "Shorten them with setStepSize() or setNumSubsteps()."));
+        if (!step.needsPotentialEnergy) {
+            d.kernel.queueProjection(*target, d.survey.hasForces);
+            queuedSteps.push_back(d.context.getStepCount());
+            if (queuedSteps.size() == d.kernel.getProjectionQueueLength())
+                synchronize();
+            return;
         }
+        const double total = *target;
+        synchronize();
+        const EnergySums sums = d.kernel.sumEnergies();
+        const double factor = (total - sums.kinetic - step.potentialEnergy - sums.reservoirs) / sums.internal;
+        book({factor, sums.internal}, d.context.getStepCount());
         d.kernel.scaleInternalEnergies(factor);
-        d.ledger.projection += (factor - 1) * sums.internal;
+    }
+
+    void synchronize() override {
+        if (queuedSteps.empty())
+            return;
+        const std::vector<long long> steps = std::exchange(queuedSteps, {});
+        const std::vector<Scaling> scalings = d.kernel.takeProjections();
+        for (std::size_t i = 0; i < steps.size(); i++)
+            book(scalings[i], steps[i]);
     }
 
     void settingsChanged() override {
@@ -74,6 +86,23 @@ public:
     }
 
 private:
+    /** The host waits in every step anyway for the energy of OpenMM's forces, and without Metropolis for the sweep. */
+    bool canQueue() const {
+        return d.kernel.getProjectionQueueLength() > 0 && !d.survey.hasForeignForces && d.settings.metropolis;
+    }
+
+    void book(const Scaling& scaling, long long stepCount) {
+        if (!(scaling.factor > 0) || std::isinf(scaling.factor)) {
+            target.reset();
+            d.kernel.synchronize();
+            throw OpenMMException(
+                text("The energy projection needs the factor ", scaling.factor, " in step ", stepCount,
+                     ", which is not positive: the Verlet steps gained more than all the internal energy. "
+                     "Shorten them with setStepSize() or setNumSubsteps()."));
+        }
+        d.ledger.projection += (scaling.factor - 1) * scaling.internal;
+    }
+
     /** The total energy, and the sum of the sizes of its parts. */
     std::pair<double, double> measure() {
         const double potential = d.evaluateForces(true);
@@ -84,6 +113,8 @@ private:
 
     /** The total energy that is held. */
     std::optional<double> target;
+    /** The steps whose projections are not booked yet. */
+    std::vector<long long> queuedSteps;
 };
 
 } // namespace

@@ -68,14 +68,14 @@ void Run::step(int steps) {
     auto lastCheck = Clock::now();
     for (int i = 0; i < steps; i++) {
         if (watch && Clock::now() - lastCheck > std::chrono::milliseconds(50)) {
-            kernel.synchronize();
+            synchronize();
             if (watch->interrupted())
                 return;
             lastCheck = Clock::now();
         }
         takeStep();
     }
-    kernel.synchronize();
+    synchronize();
 }
 
 void Run::takeStep() {
@@ -93,6 +93,12 @@ void Run::takeStep() {
         stage->apply(step);
     if (!step.error.empty())
         throw OpenMMException(step.error);
+}
+
+void Run::synchronize() {
+    for (const auto& stage : stages)
+        stage->synchronize();
+    kernel.synchronize();
 }
 
 void Run::checkStages() {

@@ -63,6 +63,7 @@ private:
     enum class Energies { Unset, Unchecked, Valid };
 
     void takeStep();
+    void synchronize();
     void requireEnergies();
 
     std::vector<std::unique_ptr<Stage>> stages;

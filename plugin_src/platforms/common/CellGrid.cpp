@@ -1,5 +1,6 @@
 #include "platforms/common/CellGrid.h"
 
+#include <algorithm>
 #include <cmath>
 
 using namespace OpenMM;
@@ -18,30 +19,34 @@ std::array<Vec3, 3> reciprocalOf(const std::array<Vec3, 3>& vectors) {
 
 } // namespace
 
-CellGrid::CellGrid(const Model& model, const std::array<Vec3, 3>& box, int numBeads)
-    : edges({Vec3(model.cutoff, 0, 0), Vec3(0, model.cutoff, 0), Vec3(0, 0, model.cutoff)}),
-      numPhases(model.numDimensions == 3 ? 27 : 9) {
-    std::array<int, 3> cells = {0, 0, 0};
-    if (model.periodic) {
-        std::copy_n(box.begin(), model.numDimensions, edges.begin());
+CellGrid::CellGrid(const Reach& reach, const std::array<Vec3, 3>& box, int numItems)
+    : edges({Vec3(reach.cutoff, 0, 0), Vec3(0, reach.cutoff, 0), Vec3(0, 0, reach.cutoff)}) {
+    if (reach.periodic) {
+        std::copy_n(box.begin(), reach.numDimensions, edges.begin());
         axes = reciprocalOf(edges);
-        for (int axis = 0; axis < 3; axis++) {
+        for (int axis = 0; axis < reach.numDimensions; axis++) {
             const double width = 1 / std::sqrt(axes[axis].dot(axes[axis]));
-            const double fit = std::min(width / model.cutoff * (1 + 1e-12), MaxCells);
-            cells[axis] = std::max(1, 2 * static_cast<int>(fit / 2));
-            edges[axis] /= cells[axis];
+            const double fit = std::min(width / reach.cutoff * (1 + 1e-12), MaxCells);
+            counts[axis] = std::max(1, 2 * static_cast<int>(fit / 2));
+            edges[axis] /= counts[axis];
+            isNarrow |= counts[axis] <= 2;
         }
     }
+    if (reach.numDimensions == 2)
+        counts[2] = 1;
     axes = reciprocalOf(edges);
-    counts = mm_int4(cells[0], cells[1], cells[2], model.numDimensions);
 
-    const int numParities = 1 << model.numDimensions;
-    const int halfX = (cells[0] + 1) / 2, halfY = (cells[1] + 1) / 2, halfZ = (cells[2] + 1) / 2;
-    if (model.periodic && 1.0 * numParities * halfX * halfY * halfZ <= maxBuckets(numBeads))
-        strides = mm_int4(1, halfX, halfX * halfY, halfX * halfY * halfZ);
-    else // large odd multipliers scatter the rows, and a row stays together
-        strides = mm_int4(1, 0x3C6EF35F, 0x5851F42D, (numBeads / (2 * numParities)) | 1);
-    numBuckets = numParities * strides.w;
+    const int numParities = 1 << reach.numDimensions;
+    const unsigned halfX = (counts[0] + 1) / 2, halfY = (counts[1] + 1) / 2, halfZ = (counts[2] + 1) / 2;
+    isHashed = !reach.periodic || 1.0 * numParities * halfX * halfY * halfZ > maxBuckets(numItems);
+    if (isHashed) { // large odd multipliers scatter the rows, and a row stays together
+        strides = {1, 0x3C6EF35F, 0x5851F42D};
+        bucketsPerParity = (numItems / numParities) | 1;
+    } else {
+        strides = {1, halfX, halfX * halfY};
+        bucketsPerParity = static_cast<int>(halfX * halfY * halfZ);
+    }
+    numBuckets = numParities * bucketsPerParity;
 }
 
 } // namespace dpde

@@ -3,13 +3,15 @@
 #include "api/Errors.h"
 #include "openmm/Platform.h"
 
+#include <utility>
+
 using namespace OpenMM;
 
 namespace dpde {
 
 void requireOneDevice(ContextImpl& context, std::size_t numDevices) {
     if (numDevices != 1)
-        throw OpenMMException(text("DPDEIntegrator and SoftRepulsionForce run on one device, but the ",
+        throw OpenMMException(text("DPDEIntegrator and the Forces of openmm_dpde run on one device, but the ",
                                    context.getPlatform().getName(), " property DeviceIndex names ", numDevices,
                                    " devices. Give it a single index."));
 }
@@ -35,20 +37,40 @@ void assign(ComputeContext& device, ComputeArray& array, const std::vector<doubl
         array.upload(values, true);
 }
 
-void DeviceKernel::set(int index, const Precision::Argument<double>& number) {
-    if (number.isDouble)
-        kernel->setArg(index, number.value);
-    else
-        kernel->setArg(index, static_cast<float>(number.value));
+std::vector<double> downloadNumbers(const ComputeArray& array) {
+    std::vector<double> values(array.getSize());
+    array.download(values, true);
+    return values;
 }
 
-void DeviceKernel::set(int index, const Precision::Argument<Vec3>& vector) {
-    const Vec3& v = vector.value;
-    if (vector.isDouble)
-        kernel->setArg(index, mm_double4(v[0], v[1], v[2], 0));
+int DeviceTables::add(const std::vector<double>& table) {
+    const std::size_t begin = (newReals.size() + 3) / 4 * 4;
+    newReals.resize(begin, 0);
+    newReals.insert(newReals.end(), table.begin(), table.end());
+    return static_cast<int>(begin);
+}
+
+int DeviceTables::add(const std::vector<int>& table) {
+    newIntegers.insert(newIntegers.end(), table.begin(), table.end());
+    return static_cast<int>(newIntegers.size() - table.size());
+}
+
+void DeviceTables::upload(ComputeContext& device, const std::string& name) {
+    assign(device, reals, std::exchange(newReals, {}), Precision::real(device), name + "Reals");
+    assign(device, integers, std::exchange(newIntegers, {}), name + "Integers");
+}
+
+void DeviceKernel::add(const Precision::Number& number) {
+    if (number.isDouble)
+        kernel->setArg(nextIndex(), number.value);
     else
-        kernel->setArg(index,
-                       mm_float4(static_cast<float>(v[0]), static_cast<float>(v[1]), static_cast<float>(v[2]), 0));
+        kernel->setArg(nextIndex(), static_cast<float>(number.value));
+}
+
+int DeviceKernel::nextIndex() {
+    for (; numArguments <= next; numArguments++)
+        kernel->addArg();
+    return next++;
 }
 
 } // namespace dpde

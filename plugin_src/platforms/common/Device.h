@@ -4,9 +4,12 @@
 
 #include "openmm/common/ComputeArray.h"
 #include "openmm/common/ComputeContext.h"
+#include "physics/Scalar.h"
 
 #include <algorithm>
 #include <string>
+#include <string_view>
+#include <tuple>
 #include <vector>
 
 namespace dpde {
@@ -34,17 +37,28 @@ struct Precision {
     }
 
     /** A kernel argument of this precision. */
-    template <class Value> struct Argument {
-        Value value;
+    struct Number {
+        double value;
         bool isDouble;
     };
 
-    Argument<double> operator()(double value) const { return {value, isDouble}; }
-    Argument<OpenMM::Vec3> operator()(const OpenMM::Vec3& value) const { return {value, isDouble}; }
+    Number operator()(double value) const { return {value, isDouble}; }
     int size() const { return isDouble ? sizeof(double) : sizeof(float); }
 
     bool isDouble;
 };
+
+/** The kernels' structs in one precision. */
+template <class real, class mixed> struct Layouts {
+#include "platforms/common/kernels/Structs.inc"
+};
+
+/** Calls a generic function with the Layouts of the device. */
+template <class Function> auto withLayouts(const OpenMM::ComputeContext& device, Function function) {
+    if (device.getUseDoublePrecision())
+        return function(Layouts<double, double>());
+    return device.getUseMixedPrecision() ? function(Layouts<float, double>()) : function(Layouts<float, float>());
+}
 
 /** The low digits of the positions. Only mixed precision has them; the others get a stand-in that is never read. */
 inline OpenMM::ArrayInterface& positionCorrections(OpenMM::ComputeContext& device) {
@@ -61,46 +75,82 @@ void assign(OpenMM::ComputeContext& device, OpenMM::ComputeArray& array, const s
 void assign(OpenMM::ComputeContext& device, OpenMM::ComputeArray& array, const std::vector<double>& values,
             Precision precision, const std::string& name);
 
-/** The launches so far, for benchmarks. */
-struct LaunchLog {
-    double count = 0;
-    /** The fewest independent tasks that any launch had, or 0 before the first. */
-    int fewestTasks = 0;
+/** The contents of an array of floats or doubles. */
+std::vector<double> downloadNumbers(const OpenMM::ComputeArray& array);
+
+/** A struct on the device. An upload makes the host wait, so only a new value is uploaded. */
+class DeviceStruct {
+public:
+    /** Returns whether the value is new. */
+    template <class Struct> bool set(OpenMM::ComputeContext& device, const Struct& value, const std::string& name) {
+        const std::string_view newBytes(reinterpret_cast<const char*>(&value), sizeof(value));
+        if (newBytes == bytes)
+            return false;
+        bytes = newBytes;
+        allocate(device, array, 1, sizeof(value), name);
+        array.upload(static_cast<const void*>(bytes.data()));
+        return true;
+    }
+
+    OpenMM::ComputeArray array;
+
+private:
+    std::string bytes;
 };
 
-/** A kernel whose arguments are given as in a call. */
+/** Tables end to end in two arrays, so that one more needs no new kernel argument. */
+class DeviceTables {
+public:
+    /** These return where the table will begin. Tables of reals are aligned for loadRow(). */
+    int add(const std::vector<double>& table);
+    int add(const std::vector<int>& table);
+    /** Replaces the device's tables by those that were added since the last call. */
+    void upload(OpenMM::ComputeContext& device, const std::string& name);
+
+    OpenMM::ComputeArray reals, integers;
+
+private:
+    std::vector<double> newReals;
+    std::vector<int> newIntegers;
+};
+
+/** For benchmarks and tests. A wait is one for all the work that the device has been given. */
+struct ActivityLog {
+    double launches = 0, sorts = 0, waits = 0, reorders = 0;
+};
+
+/** A kernel whose arguments are given as in a call. A tuple stands for its elements. */
 class DeviceKernel {
 public:
     DeviceKernel() = default;
-    DeviceKernel(const OpenMM::ComputeProgram& program, const std::string& name, LaunchLog& log)
+    DeviceKernel(const OpenMM::ComputeProgram& program, const std::string& name, ActivityLog& log)
         : kernel(program->createKernel(name)), log(&log) {}
 
     /** Sets the leading arguments. The others keep their values. */
     template <class... Arguments> DeviceKernel& with(Arguments&&... arguments) {
-        for (; numArguments < sizeof...(arguments); numArguments++)
-            kernel->addArg();
-        int index = 0;
-        (set(index++, arguments), ...);
+        next = 0;
+        (add(arguments), ...);
         return *this;
     }
 
-    void launch(int numTasks) {
-        kernel->execute(numTasks, GroupSize);
-        log->fewestTasks = log->count == 0 ? numTasks : std::min(log->fewestTasks, numTasks);
-        log->count++;
+    void launch(int numWorkItems, int groupSize = GroupSize) {
+        kernel->execute(numWorkItems, groupSize);
+        log->launches++;
     }
 
 private:
-    void set(int index, OpenMM::ArrayInterface& array) { kernel->setArg(index, array); }
-    void set(int index, int value) { kernel->setArg(index, value); }
-    void set(int index, unsigned value) { kernel->setArg(index, value); }
-    void set(int index, const OpenMM::mm_int4& value) { kernel->setArg(index, value); }
-    void set(int index, const Precision::Argument<double>& number);
-    void set(int index, const Precision::Argument<OpenMM::Vec3>& vector);
+    void add(OpenMM::ArrayInterface& array) { kernel->setArg(nextIndex(), array); }
+    void add(int value) { kernel->setArg(nextIndex(), value); }
+    void add(const OpenMM::mm_int4& value) { kernel->setArg(nextIndex(), value); }
+    void add(const Precision::Number& number);
+    template <class... Arguments> void add(const std::tuple<Arguments...>& arguments) {
+        std::apply([this](auto&... each) { (add(each), ...); }, arguments);
+    }
+    int nextIndex();
 
     OpenMM::ComputeKernel kernel;
-    LaunchLog* log = nullptr;
-    std::size_t numArguments = 0;
+    ActivityLog* log = nullptr;
+    int next = 0, numArguments = 0;
 };
 
 } // namespace dpde

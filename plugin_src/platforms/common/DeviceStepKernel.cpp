@@ -2,30 +2,14 @@
 
 #include "api/Errors.h"
 #include "openmm/common/ContextSelector.h"
-#include "platforms/common/KernelSources.h"
-
-#include <limits>
 
 using namespace OpenMM;
 
 namespace dpde {
 namespace {
 
-/** It has no sizes, parameters or features in it, so a driver's cache serves every simulation. */
-std::string programSource(const ComputeContext& device) {
-    std::string source = text(device.getIsCPU() ? "#define DEVICE_IS_PROCESSOR\n" : "", sources::step);
-    for (const auto& [name, general] : {std::pair{"plainSweep", "0"}, std::pair{"generalSweep", "1"}})
-        source += text("#define SWEEP_KERNEL ", name, "\n#define IS_GENERAL ", general, "\n", sources::sweep,
-                       "#undef SWEEP_KERNEL\n#undef IS_GENERAL\n");
-    return source;
-}
-
-struct ReorderCounter : ComputeContext::ReorderListener {
-    explicit ReorderCounter(std::shared_ptr<std::uint64_t> count) : count(std::move(count)) {}
-    void execute() override { ++*count; }
-
-    std::shared_ptr<std::uint64_t> count;
-};
+/** OpenMM's own interval, when nothing shortens it. */
+constexpr int StepsBetweenReorders = 250;
 
 double kickTimeOf(const VerletStep& step) { return step.hasForces ? 0.5 * step.size : 0; }
 
@@ -34,17 +18,12 @@ double kickTimeOf(const VerletStep& step) { return step.hasForces ? 0.5 * step.s
 void DeviceStepKernel::initialize(const System& /*system*/, const Beads& systemBeads) {
     device.initializeContexts();
     const ContextSelector selector(device);
-    device.addReorderListener(new ReorderCounter(numReorders)); // the device owns it
     hasConstraints = !systemBeads.constraints.empty();
-    const ComputeProgram program = device.compileProgram(programSource(device));
-    driftKernel = DeviceKernel(program, "kickAndDrift", log);
-    kickKernel = DeviceKernel(program, "kick", log);
-    sumKernel = DeviceKernel(program, "sumEnergies", log);
-    scaleKernel = DeviceKernel(program, "scaleEnergies", log);
+    driftKernel = services->kernel("kickAndDrift");
+    kickKernel = services->kernel("kick");
     beads = std::make_unique<DeviceBeads>(device, systemBeads);
-    sweeper = std::make_unique<DeviceSweep>(*beads, program, log);
-    const int numGroups = std::min((device.getNumAtoms() + GroupSize - 1) / GroupSize, device.getNumThreadBlocks());
-    allocate(device, groupSums, numGroups, 4 * mixed.size(), "dpdeGroupSums");
+    sweeper = std::make_unique<DeviceSweep>(*services, *beads);
+    energies = std::make_unique<DeviceEnergies>(*services, *beads);
     sweepEnds = {device.createEvent(), device.createEvent()};
 }
 
@@ -60,7 +39,8 @@ void DeviceStepKernel::kickAndDrift(const VerletStep& step) {
     driftKernel
         .with(hasConstraints ? ProposeDrift : ProposeDrift | FinishDrift, numAtoms, beads->model->numDimensions,
               mixed(kickTimeOf(step)), mixed(step.size), device.getLongForceBuffer(), device.getPaddedNumAtoms(),
-              device.getVelm(), device.getPosq(), positionCorrections(device), integration.getPosDelta())
+              device.getVelm(), device.getPosq(), positionCorrections(device), integration.getPosDelta(),
+              services->status)
         .launch(numAtoms);
     if (hasConstraints) {
         integration.applyConstraints(step.constraintTolerance);
@@ -68,13 +48,21 @@ void DeviceStepKernel::kickAndDrift(const VerletStep& step) {
     }
     integration.computeVirtualSites();
     reorderAtoms(); // here, where the forces are about to be evaluated anyway
+    services->forgetPositions();
+    services->deferNextCheck();
 }
 
-/** OpenMM refuses to reorder a position that is NaN. Our message also names the particle. */
 void DeviceStepKernel::reorderAtoms() {
+    // OpenMM asks for a reorder as soon as its neighbour list has grown by a tenth, which DPD particles bring about
+    // within some 30 steps. The host would spend more time on that than a GPU on the steps.
+    if (const int steps = device.getStepsSinceReorder(); steps < StepsBetweenReorders) {
+        device.setStepsSinceReorder(steps + 1);
+        device.setAtomsWereReordered(false);
+        return;
+    }
     try {
         device.reorderAtoms();
-    } catch (const OpenMMException&) {
+    } catch (const OpenMMException&) { // a position is NaN, and our message also names the particle
         synchronize();
         std::vector<Vec3> positions;
         context.getPositions(positions);
@@ -90,7 +78,7 @@ void DeviceStepKernel::kick(const VerletStep& step) {
     const int numAtoms = device.getNumAtoms(), numDimensions = beads->model->numDimensions;
     kickKernel
         .with(numAtoms, numDimensions, mixed(kickTimeOf(step)), device.getLongForceBuffer(), device.getPaddedNumAtoms(),
-              device.getVelm(), device.getAtomIndexArray(), beads->slotOfParticle)
+              device.getVelm())
         .launch(numAtoms);
     if (!hasConstraints)
         return;
@@ -101,9 +89,9 @@ void DeviceStepKernel::kick(const VerletStep& step) {
 
 int DeviceStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
     const ContextSelector selector(device);
-    sweeper->enqueue(seed, sweepNumber);
+    sweeper->enqueue(boxOf(context), seed, sweepNumber);
     if (!beads->model->metropolis) // the plain scheme must stop in the very step that fails
-        return sweeper->finish();
+        return services->finish();
     // A long queue would keep Ctrl-C waiting.
     const ComputeEvent& end = sweepEnds[sweepsAhead % sweepEnds.size()];
     if (sweepsAhead++ >= sweepEnds.size())
@@ -115,35 +103,27 @@ int DeviceStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
 void DeviceStepKernel::synchronize() {
     const ContextSelector selector(device);
     sweepsAhead = 0;
-    sweeper->finish();
+    services->finish();
 }
 
 EnergySums DeviceStepKernel::sumEnergies() {
     const ContextSelector selector(device);
-    sumKernel
-        .with(device.getNumAtoms(), beads->size, device.getVelm(), beads->energies, beads->classes, beads->eosRows,
-              groupSums)
-        .launch(device.getNumAtoms());
-    std::vector<double> parts(4 * groupSums.getSize());
-    if (mixed.isDouble) {
-        groupSums.download(parts.data());
-    } else {
-        std::vector<float> rough(parts.size());
-        groupSums.download(rough.data());
-        parts.assign(rough.begin(), rough.end());
-    }
-    EnergySums sums;
-    for (std::size_t i = 0; i < parts.size(); i += 4) {
-        sums.kinetic += parts[i];
-        sums.internal += parts[i + 1];
-        sums.reservoirs += parts[i + 2];
-    }
-    return sums;
+    return energies->sum();
 }
 
 void DeviceStepKernel::scaleInternalEnergies(double factor) {
     const ContextSelector selector(device);
-    scaleKernel.with(beads->size, mixed(factor), beads->energies, beads->classes, beads->eosRows).launch(beads->size);
+    energies->scale(factor);
+}
+
+void DeviceStepKernel::queueProjection(double totalEnergy, bool hasForces) {
+    const ContextSelector selector(device);
+    energies->queueProjection(totalEnergy, hasForces);
+}
+
+std::vector<Scaling> DeviceStepKernel::takeProjections() {
+    const ContextSelector selector(device);
+    return energies->takeProjections();
 }
 
 double DeviceStepKernel::getEnergyResolution() const {
@@ -154,25 +134,14 @@ double DeviceStepKernel::getEnergyResolution() const {
     return roughForces ? 1e-7 : IntegrateDPDEStepKernel::getEnergyResolution();
 }
 
-std::vector<double> DeviceStepKernel::getField(Field /*field*/) {
+std::vector<double> DeviceStepKernel::getField(Field field) {
     const ContextSelector selector(device);
-    std::vector<double> energies(beads->size);
-    beads->energies.download(energies, true);
-    return energies;
+    return beads->getField(field);
 }
 
-void DeviceStepKernel::setField(Field /*field*/, const std::vector<double>& energies) {
-    std::vector<double> stored = energies;
-    if (!mixed.isDouble)
-        for (double& energy : stored) {
-            if (std::abs(energy) > std::numeric_limits<float>::max())
-                throw InvalidValue(text("An internal energy of ", energy, " kJ/mol is too large for single precision. ",
-                                        "Set the platform's Precision to double."));
-            if (energy > 0) // it must not round to zero
-                energy = std::max<double>(energy, std::numeric_limits<float>::min());
-        }
+void DeviceStepKernel::setField(Field field, const std::vector<double>& values) {
     const ContextSelector selector(device);
-    beads->energies.upload(stored, true);
+    beads->setField(field, values);
 }
 
 Statistics DeviceStepKernel::takeStatistics() {
@@ -190,9 +159,13 @@ std::map<std::string, double> DeviceStepKernel::getDiagnostics() {
     int displaced = 0;
     for (int slot = 0; slot < device.getNumAtoms(); slot++)
         displaced += order[slot] != slot ? 1 : 0;
-    return {{"launches", log.count},
-            {"fewestTasks", log.fewestTasks},
-            {"maxWorkItems", device.getNumThreadBlocks() * GroupSize},
+    const ActivityLog& log = services->log;
+    return {{"launches", log.launches},
+            {"sorts", log.sorts},
+            {"waits", log.waits},
+            {"reorders", log.reorders},
+            {"sweepGroupSize", SweepGroupSize},
+            {"maxWorkGroups", device.getNumThreadBlocks()},
             {"displacedAtoms", displaced},
             {"stepsSinceReorder", device.getStepsSinceReorder()}};
 }

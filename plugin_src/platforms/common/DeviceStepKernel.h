@@ -1,5 +1,6 @@
 #pragma once
 
+#include "platforms/common/DeviceEnergies.h"
 #include "platforms/common/DeviceSweep.h"
 
 namespace dpde {
@@ -8,8 +9,8 @@ namespace dpde {
 class DeviceStepKernel : public IntegrateDPDEStepKernel {
 public:
     DeviceStepKernel(const OpenMM::Platform& platform, OpenMM::ContextImpl& context)
-        : IntegrateDPDEStepKernel(platform), context(context), device(deviceOf(context)),
-          mixed(Precision::mixed(device)) {}
+        : IntegrateDPDEStepKernel(platform), context(context), services(DeviceServices::of(context)),
+          device(services->device), mixed(services->mixed) {}
 
     void initialize(const OpenMM::System& system, const Beads& systemBeads) override;
     void setModel(std::shared_ptr<const Model> model) override;
@@ -21,14 +22,17 @@ public:
 
     EnergySums sumEnergies() override;
     void scaleInternalEnergies(double factor) override;
+    std::size_t getProjectionQueueLength() const override { return DeviceEnergies::QueueLength; }
+    void queueProjection(double totalEnergy, bool hasForces) override;
+    std::vector<Scaling> takeProjections() override;
     double getEnergyResolution() const override;
 
     bool wrapsPositions() const override { return device.getNonbondedUtilities().getUsePeriodic(); }
-    std::uint64_t getAtomOrder() const override { return *numReorders; }
+    std::uint64_t getAtomOrder() const override { return static_cast<std::uint64_t>(services->log.reorders); }
     bool sumsForcesInFixedPoint() const override { return true; }
 
     std::vector<double> getField(Field field) override;
-    void setField(Field field, const std::vector<double>& energies) override;
+    void setField(Field field, const std::vector<double>& values) override;
     Statistics takeStatistics() override;
     std::vector<SweptPair> getSweptPairs() override;
     std::map<std::string, double> getDiagnostics() override;
@@ -37,15 +41,14 @@ private:
     void reorderAtoms();
 
     OpenMM::ContextImpl& context;
+    const std::shared_ptr<DeviceServices> services;
     OpenMM::ComputeContext& device;
     const Precision mixed;
     bool hasConstraints = false;
-    std::shared_ptr<std::uint64_t> numReorders = std::make_shared<std::uint64_t>(0);
-    LaunchLog log;
     std::unique_ptr<DeviceBeads> beads;
     std::unique_ptr<DeviceSweep> sweeper;
-    DeviceKernel driftKernel, kickKernel, sumKernel, scaleKernel;
-    OpenMM::ComputeArray groupSums;
+    std::unique_ptr<DeviceEnergies> energies;
+    DeviceKernel driftKernel, kickKernel;
     /** The ends of the last two sweeps, and how many sweeps the host has not waited for. */
     std::array<OpenMM::ComputeEvent, 2> sweepEnds;
     std::size_t sweepsAhead = 0;

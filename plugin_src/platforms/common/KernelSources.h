@@ -4,9 +4,8 @@
 
 namespace dpde::sources {
 
-/** All of the integrator's program but for the sweep kernels. */
-extern const char* const step;
+/** All of the program but for the sweep kernels. */
+extern const char* const program;
 extern const char* const sweep;
-extern const char* const repulsion;
 
 } // namespace dpde::sources

@@ -1,5 +1,5 @@
 #include "openmm/opencl/OpenCLPlatform.h"
-#include "platforms/common/DeviceRepulsionKernel.h"
+#include "platforms/common/DevicePairForceKernel.h"
 #include "platforms/common/DeviceStepKernel.h"
 
 OpenMM::ComputeContext& dpde::deviceOf(OpenMM::ContextImpl& context) {
@@ -10,5 +10,5 @@ OpenMM::ComputeContext& dpde::deviceOf(OpenMM::ContextImpl& context) {
 extern "C" void registerPlatforms() {}
 
 extern "C" void registerKernelFactories() {
-    dpde::registerKernels<dpde::DeviceStepKernel, dpde::DeviceRepulsionKernel>("OpenCL");
+    dpde::registerKernels<dpde::DeviceStepKernel, dpde::DevicePairForceKernel>("OpenCL");
 }

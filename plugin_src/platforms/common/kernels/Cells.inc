@@ -1,28 +1,93 @@
-// Gathers the beads into arrays sorted by cell, and scatters them back. CellGrid.h describes cells and buckets.
-// Atomics decide where a bucket lies in those arrays, but never the order within it, so no result depends on them.
+// The cell list. Its items are particles or beads, and an item's index in the sorted arrays is called its place.
+// Places follow the buckets, then the cells, then the items, so they depend on the positions alone.
 
-// `strides.w` is the number of buckets for each parity.
-DPDE_FUNCTION int bucketOf(int4 cell, int4 strides) {
-    int parity = (cell.x & 1) + 2 * (cell.y & 1) + 4 * (cell.z & 1);
-    Word hash = (Word)(cell.x >> 1) * (Word)strides.x + (Word)(cell.y >> 1) * (Word)strides.y +
-                (Word)(cell.z >> 1) * (Word)strides.z;
-    if (hash >= (Word)strides.w) // seldom, unless the cells are hashed, and a division is slow
-        hash %= (Word)strides.w;
-    return parity * strides.w + (int)hash;
+DPDE_FUNCTION int bucketOf(GLOBAL const Grid* grid, int4 cell) {
+    Word hash = (Word)(cell.x >> 1) * grid->strides[0] + (Word)(cell.y >> 1) * grid->strides[1] +
+                (Word)(cell.z >> 1) * grid->strides[2];
+    if (grid->isHashed)
+        hash %= grid->bucketsPerParity;
+    return (int)(hash << grid->numDimensions) + (cell.x & 1) + 2 * (cell.y & 1) + 4 * (cell.z & 1);
 }
+
+DPDE_FUNCTION bool isSameCell(int4 one, int4 two) { return ((one.x ^ two.x) | (one.y ^ two.y) | (one.z ^ two.z)) == 0; }
+
+// Reading the list.
+
+#define CELL_LIST_PARAMETERS                                                                                           \
+    GLOBAL const Grid *RESTRICT grid, GLOBAL const int *RESTRICT bucketStarts, GLOBAL const int4 *RESTRICT cells,      \
+        GLOBAL const real4 *RESTRICT offsets
+#define CELL_LIST grid, bucketStarts, cells, offsets
+
+// After a fault the list is empty.
+DPDE_FUNCTION int countPlaces(CELL_LIST_PARAMETERS) { return bucketStarts[grid->numBuckets]; }
+
+// An axis of one or two cells does not wrap, or their pairs would be met twice.
+DPDE_FUNCTION int neighbourAlong(int cell, int direction, int count) {
+    int next = cell + direction;
+    if (count == 0 || (next >= 0 && next < count))
+        return next;
+    return count <= 2 ? Nothing : next < 0 ? count - 1 : 0;
+}
+
+// The first place of the cell that is (x, y, z) from this one, and the place after its last.
+DPDE_FUNCTION int2 placesOfNeighbour(CELL_LIST_PARAMETERS, int4 cell, int x, int y, int z) {
+    cell = make_int4(neighbourAlong(cell.x, x, grid->counts[0]), neighbourAlong(cell.y, y, grid->counts[1]),
+                     neighbourAlong(cell.z, z, grid->counts[2]), 0);
+    if (cell.x == Nothing || cell.y == Nothing || cell.z == Nothing)
+        return make_int2(0, 0);
+    int bucket = bucketOf(grid, cell);
+    int begin = bucketStarts[bucket], end = bucketStarts[bucket + 1];
+    if (grid->isHashed) {
+        while (begin < end && !isSameCell(cells[begin], cell))
+            begin++;
+        while (begin < end && !isSameCell(cells[end - 1], cell))
+            end--;
+    }
+    return make_int2(begin, end);
+}
+
+DPDE_FUNCTION real4 movedAlong(GLOBAL const Grid* grid, real4 point, int axis, real numCells) {
+    return make_real4(point.x + numCells * grid->roughEdges[axis][0], point.y + numCells * grid->roughEdges[axis][1],
+                      point.z + numCells * grid->roughEdges[axis][2], 0.0f);
+}
+
+// From the corner of a cell to that of the one (x, y, z) from it.
+DPDE_FUNCTION real4 cellShift(GLOBAL const Grid* grid, int x, int y, int z) {
+    real4 shift = movedAlong(grid, make_real4(0.0f, 0.0f, 0.0f, 0.0f), 0, (real)x);
+    return movedAlong(grid, movedAlong(grid, shift, 1, (real)y), 2, (real)z);
+}
+
+DPDE_FUNCTION real4 nearestAlong(GLOBAL const Grid* grid, real4 delta, int axis, real component) {
+    real count = (real)grid->counts[axis];
+    return movedAlong(grid, delta, axis, -count * rint(component / (count * grid->roughEdges[axis][axis])));
+}
+
+// Along a periodic axis of one or two cells, the cells do not tell which image is the nearest.
+DPDE_FUNCTION real4 nearestImage(GLOBAL const Grid* grid, real4 delta) {
+    if (!grid->isNarrow)
+        return delta;
+    delta = nearestAlong(grid, delta, 2, delta.z);
+    delta = nearestAlong(grid, delta, 1, delta.y);
+    return nearestAlong(grid, delta, 0, delta.x);
+}
+
+DPDE_FUNCTION real squaredLength(real4 v) { return v.x * v.x + v.y * v.y + v.z * v.z; }
+
+// Building the list.
 
 // The whole number of cells below a coordinate. Without periodic boundaries, the outermost cells have no end.
-DPDE_FUNCTION mixed cellsBelow(mixed4 position, mixed4 axis, int count) {
-    mixed cells = floor(position.x * axis.x + position.y * axis.y + position.z * axis.z);
-    return count > 0 ? cells : fmin(fmax(cells, (mixed)-0x1p30f), (mixed)0x1p30f);
+DPDE_FUNCTION mixed cellsBelow(GLOBAL const Grid* grid, mixed4 position, int axis) {
+    mixed below =
+        floor(position.x * grid->axes[axis][0] + position.y * grid->axes[axis][1] + position.z * grid->axes[axis][2]);
+    return grid->counts[axis] > 0 ? below : fmin(fmax(below, (mixed)-0x1p30f), (mixed)0x1p30f);
 }
 
-DPDE_FUNCTION int wrapCell(mixed cells, int count) {
+DPDE_FUNCTION int wrapCell(mixed below, int count) {
     if (count == 0)
-        return (int)cells;
-    if (!(fabs(cells) < 0x1p30f))
-        cells = isfinite(cells) ? fmod(cells, (mixed)count) : 0.0f;
-    int cell = (int)cells % count;
+        return (int)below;
+    if (!(fabs(below) < 0x1p30f))
+        below = isfinite(below) ? fmod(below, (mixed)count) : 0.0f;
+    int cell = (int)below % count;
     return cell < 0 ? cell + count : cell;
 }
 
@@ -30,132 +95,123 @@ DPDE_FUNCTION mixed4 addScaled(mixed4 sum, mixed factor, mixed4 term) {
     return make_mixed4(fma(factor, term.x, sum.x), fma(factor, term.y, sum.y), fma(factor, term.z, sum.z), sum.w);
 }
 
-DPDE_FUNCTION bool isFiniteVector(mixed4 v) { return isfinite(v.x + v.y + v.z); }
+// Adds a times the first row, b times the second and c times the third.
+DPDE_FUNCTION mixed4 addRows(mixed4 sum, GLOBAL const mixed (*rows)[3], mixed a, mixed b, mixed c) {
+    sum = addScaled(sum, c, make_mixed4(rows[2][0], rows[2][1], rows[2][2], 0.0f));
+    sum = addScaled(sum, b, make_mixed4(rows[1][0], rows[1][1], rows[1][2], 0.0f));
+    return addScaled(sum, a, make_mixed4(rows[0][0], rows[0][1], rows[0][2], 0.0f));
+}
+
+DPDE_FUNCTION bool isFiniteVector(mixed4 v) { return isfinite(v.x) && isfinite(v.y) && isfinite(v.z); }
 
 // The members of the beads, and the share that each has in its bead's mass.
 #define MEMBER_PARAMETERS                                                                                              \
     GLOBAL const int *firstMember, GLOBAL const int *members, GLOBAL const mixed *massShares,                          \
-        GLOBAL const int *slotOfParticle
+        GLOBAL const int *holders, GLOBAL const int *slotOfParticle
+#define MEMBERS firstMember, members, massShares, holders, slotOfParticle
 
-// That of the centre of mass, and zero for a wall.
-DPDE_FUNCTION mixed4 velocityOf(int bead, MEMBER_PARAMETERS, GLOBAL const mixed4* velm) {
-    mixed4 velocity = make_mixed4(0.0f, 0.0f, 0.0f, 0.0f);
-    for (int k = firstMember[bead]; k < firstMember[bead + 1]; k++) {
-        mixed4 member = velm[slotOfParticle[members[k]]];
-        if (member.w != 0.0f)
-            velocity = addScaled(velocity, massShares[k], member);
-    }
-    return velocity;
+// `images` says by how many boxes OpenMM has moved each atom.
+DPDE_FUNCTION mixed4 truePosition(GLOBAL const Grid* grid, GLOBAL const real4* posq, GLOBAL const real4* correction,
+                                  GLOBAL const int4* images, int slot) {
+    mixed4 position = loadPosition(posq, correction, slot);
+    if (!grid->unwraps)
+        return position;
+    int4 image = images[slot];
+    return addRows(position, grid->box, (mixed)-image.x, (mixed)-image.y, (mixed)-image.z);
 }
 
-// Finds each bead's cell and its offset from the cell's corner, which keeps its digits however far out the cell is.
-// A bead that is not finite is reported. All buckets then stay empty, in every sweep until the host has noticed.
-KERNEL void binBeads(int numBeads, MEMBER_PARAMETERS, GLOBAL const int* RESTRICT holders, GLOBAL const real4* posq,
-                     GLOBAL const real4* correction, GLOBAL const mixed4* RESTRICT velm, int unwrap,
-                     GLOBAL const mixed4* RESTRICT unwrapShifts, int numDimensions, int4 counts, int4 strides,
-                     mixed4 axisA, mixed4 axisB, mixed4 axisC, mixed4 edgeA, mixed4 edgeB, mixed4 edgeC,
-                     GLOBAL int4* RESTRICT beadCells, GLOBAL real4* RESTRICT beadOffsets, GLOBAL int* RESTRICT tickets,
-                     GLOBAL int* RESTRICT bucketSizes, GLOBAL int* RESTRICT status) {
-    FOR_EACH(bead, numBeads) {
+// Finds each item's cell and its offset from the cell's corner, which keeps its digits however far out the cell is.
+KERNEL void binItems(GLOBAL const Grid* RESTRICT grid, MEMBER_PARAMETERS, GLOBAL const real4* posq,
+                     GLOBAL const real4* correction, GLOBAL const int4* RESTRICT images,
+                     GLOBAL int4* RESTRICT itemCells, GLOBAL real4* RESTRICT itemOffsets, GLOBAL int* RESTRICT tickets,
+                     GLOBAL int* RESTRICT bucketSizes, GLOBAL int* RESTRICT status, int launch) {
+    FOR_EACH(item, grid->numItems) {
         mixed4 position = make_mixed4(0.0f, 0.0f, 0.0f, 0.0f);
-        for (int k = firstMember[bead]; k < firstMember[bead + 1]; k++) {
-            int slot = slotOfParticle[members[k]];
-            position = addScaled(position, massShares[k], loadPosition(posq, correction, slot));
-            if (unwrap)
-                position = addScaled(position, massShares[k], unwrapShifts[slot]);
-        }
-        bool placed = isFiniteVector(position);
-        if (!placed || !isFiniteVector(velocityOf(bead, firstMember, members, massShares, slotOfParticle, velm))) {
-            if (!status[FrozenWord])
-                keepLowest(&status[FaultWord], 2 * holders[bead] + (placed ? 1 : 0));
+        if (grid->hasMembers)
+            for (int k = firstMember[item]; k < firstMember[item + 1]; k++)
+                position = addScaled(position, massShares[k],
+                                     truePosition(grid, posq, correction, images, slotOfParticle[members[k]]));
+        else
+            position = truePosition(grid, posq, correction, images, slotOfParticle[item]);
+        if (!isFiniteVector(position)) {
+            reportFault(status, launch, PositionFault, grid->hasMembers ? holders[item] : item);
             continue;
         }
-        if (numDimensions == 2)
+        if (grid->numDimensions == 2)
             position.z = 0.0f;
-        mixed a = cellsBelow(position, axisA, counts.x);
-        mixed b = cellsBelow(position, axisB, counts.y);
-        mixed c = cellsBelow(position, axisC, counts.z);
-        mixed4 offset = addScaled(addScaled(addScaled(position, -c, edgeC), -b, edgeB), -a, edgeA);
-        int4 cell = make_int4(wrapCell(a, counts.x), wrapCell(b, counts.y), wrapCell(c, counts.z), 0);
-        cell.w = bucketOf(cell, strides);
-        beadCells[bead] = cell;
-        beadOffsets[bead] = make_real4((real)offset.x, (real)offset.y, (real)offset.z, 0.0f);
-        tickets[bead] = fetchAndAdd(&bucketSizes[cell.w], 1);
+        mixed a = cellsBelow(grid, position, 0), b = cellsBelow(grid, position, 1), c = cellsBelow(grid, position, 2);
+        mixed4 offset = addRows(addRows(position, grid->edges, -a, -b, -c), grid->edgeRests, -a, -b, -c);
+        int4 cell =
+            make_int4(wrapCell(a, grid->counts[0]), wrapCell(b, grid->counts[1]), wrapCell(c, grid->counts[2]), 0);
+        cell.w = bucketOf(grid, cell);
+        itemCells[item] = cell;
+        itemOffsets[item] = make_real4((real)offset.x, (real)offset.y, (real)offset.z, 0.0f);
+        tickets[item] = fetchAndAdd(&bucketSizes[cell.w], 1);
     }
 }
 
-// Gives each bucket a range of places as long as it needs, so that nothing can overflow. Clears the sizes.
-KERNEL void reservePlaces(int numBuckets, GLOBAL int* RESTRICT bucketSizes, GLOBAL int2* RESTRICT bucketRanges,
-                          GLOBAL int* RESTRICT status) {
-    FOR_EACH(bucket, numBuckets) {
-        int size = status[FaultWord] == NoParticle ? bucketSizes[bucket] : 0;
-        int begin = size > 0 ? fetchAndAdd(&status[PlacedWord], size) : 0;
-        bucketRanges[bucket] = make_int2(begin, begin + size);
+// The next two kernels make a running sum of the buckets' sizes. Each work item has a share of consecutive buckets.
+DPDE_FUNCTION int2 shareOfBuckets(GLOBAL const Grid* grid) {
+    int share = (grid->numBuckets - 1) / (int)GLOBAL_SIZE + 1;
+    return make_int2((int)GLOBAL_ID * share, min(((int)GLOBAL_ID + 1) * share, grid->numBuckets));
+}
+
+KERNEL void sumShares(GLOBAL const Grid* RESTRICT grid, GLOBAL const int* RESTRICT bucketSizes,
+                      GLOBAL int* RESTRICT shareSizes, GLOBAL int* RESTRICT groupSizes) {
+    int2 share = shareOfBuckets(grid);
+    int size = 0;
+    for (int bucket = share.x; bucket < share.y; bucket++)
+        size += bucketSizes[bucket];
+    shareSizes[GLOBAL_ID] = size;
+    fetchAndAdd(&groupSizes[GROUP_ID], size);
+}
+
+KERNEL void startBuckets(GLOBAL const Grid* RESTRICT grid, GLOBAL int* RESTRICT bucketSizes,
+                         GLOBAL const int* RESTRICT shareSizes, GLOBAL const int* RESTRICT groupSizes,
+                         GLOBAL int* RESTRICT bucketStarts, GLOBAL const int* RESTRICT status) {
+    int2 share = shareOfBuckets(grid);
+    int start = 0;
+    for (int group = 0; group < (int)GROUP_ID; group++)
+        start += groupSizes[group];
+    for (int other = (int)(GLOBAL_ID - LOCAL_ID); other < (int)GLOBAL_ID; other++)
+        start += shareSizes[other];
+    bool isEmpty = hasFault(status);
+    for (int bucket = share.x; bucket < share.y; bucket++) {
+        start += bucketSizes[bucket];
+        bucketStarts[bucket + 1] = isEmpty ? 0 : start;
         bucketSizes[bucket] = 0;
     }
 }
 
-KERNEL void listArrivals(int numBeads, GLOBAL const int4* RESTRICT beadCells, GLOBAL const int* RESTRICT tickets,
-                         GLOBAL const int2* RESTRICT bucketRanges, GLOBAL int* RESTRICT arrivals,
-                         GLOBAL int* RESTRICT status) {
-    bool faulty = status[FaultWord] != NoParticle;
-    if (GLOBAL_ID == 0) {
-        status[PlacedWord] = 0;
-        status[FrozenWord] = faulty;
+// Lists each bucket's items in the order in which the atomics let them in.
+KERNEL void listArrivals(GLOBAL const Grid* RESTRICT grid, GLOBAL const int* RESTRICT bucketStarts,
+                         GLOBAL const int4* RESTRICT itemCells, GLOBAL const int* RESTRICT tickets,
+                         GLOBAL int4* RESTRICT arrivals, GLOBAL int* RESTRICT groupSizes, int numGroups) {
+    FOR_EACH(group, numGroups) { groupSizes[group] = 0; }
+    FOR_EACH(item, bucketStarts[grid->numBuckets]) {
+        int4 cell = itemCells[item];
+        arrivals[bucketStarts[cell.w] + tickets[item]] = make_int4(cell.x, cell.y, cell.z, item);
     }
-    if (faulty)
-        return;
-    FOR_EACH(bead, numBeads) { arrivals[bucketRanges[beadCells[bead].w].x + tickets[bead]] = bead; }
 }
 
-// Copies each bead to its place, in ascending order within its bucket. The fourth components of `cells`, `offsets` and
-// `velocities` are its holder, its class and its inverse mass.
-KERNEL void gatherBeads(int numBeads, MEMBER_PARAMETERS, GLOBAL const int* RESTRICT holders,
-                        GLOBAL const int* RESTRICT beadClasses, GLOBAL const mixed* RESTRICT inverseMasses,
-                        GLOBAL const mixed* RESTRICT beadEnergies, GLOBAL const mixed4* RESTRICT velm,
-                        GLOBAL const int4* RESTRICT beadCells, GLOBAL const real4* RESTRICT beadOffsets,
-                        GLOBAL const int2* RESTRICT bucketRanges, GLOBAL const int* RESTRICT arrivals,
-                        GLOBAL int* RESTRICT places, GLOBAL int4* RESTRICT cells, GLOBAL real4* RESTRICT offsets,
-                        GLOBAL mixed4* RESTRICT velocities, GLOBAL mixed* RESTRICT energies,
-                        GLOBAL const int* RESTRICT status) {
-    if (status[FrozenWord])
-        return;
-    FOR_EACH(bead, numBeads) {
-        int4 cell = beadCells[bead];
-        int2 range = bucketRanges[cell.w];
-        int place = range.x;
-        for (int k = range.x; k < range.y; k++)
-            place += arrivals[k] < bead ? 1 : 0;
-        real4 offset = beadOffsets[bead];
-        mixed4 velocity = velocityOf(bead, firstMember, members, massShares, slotOfParticle, velm);
-        cell.w = holders[bead];
-        offset.w = (real)beadClasses[bead];
-        velocity.w = inverseMasses[bead];
-        places[bead] = place;
+DPDE_FUNCTION bool comesBefore(int4 one, int4 two) {
+    return one.x != two.x   ? one.x < two.x
+           : one.y != two.y ? one.y < two.y
+           : one.z != two.z ? one.z < two.z
+                            : one.w < two.w;
+}
+
+// Gives each item its place. The fourth component of `cells` is the item.
+KERNEL void placeItems(GLOBAL const Grid* RESTRICT grid, GLOBAL const int* RESTRICT bucketStarts,
+                       GLOBAL const int4* RESTRICT arrivals, GLOBAL const real4* RESTRICT itemOffsets,
+                       GLOBAL int4* RESTRICT cells, GLOBAL real4* RESTRICT offsets) {
+    FOR_EACH(arrival, bucketStarts[grid->numBuckets]) {
+        int4 cell = arrivals[arrival];
+        int bucket = bucketOf(grid, cell);
+        int place = bucketStarts[bucket];
+        for (int other = bucketStarts[bucket]; other < bucketStarts[bucket + 1]; other++)
+            place += comesBefore(arrivals[other], cell) ? 1 : 0;
         cells[place] = cell;
-        offsets[place] = offset;
-        velocities[place] = velocity;
-        energies[place] = beadEnergies[bead];
-    }
-}
-
-// All members of a bead get the same change of velocity, which keeps their constraints.
-KERNEL void scatterBeads(int numBeads, MEMBER_PARAMETERS, GLOBAL const int* RESTRICT places,
-                         GLOBAL const mixed4* RESTRICT velocities, GLOBAL const mixed* RESTRICT energies,
-                         GLOBAL mixed4* RESTRICT velm, GLOBAL mixed* RESTRICT beadEnergies,
-                         GLOBAL const int* RESTRICT status) {
-    if (status[FrozenWord])
-        return;
-    FOR_EACH(bead, numBeads) {
-        int place = places[bead];
-        beadEnergies[bead] = energies[place];
-        mixed4 after = velocities[place];
-        if (after.w == 0.0f)
-            continue;
-        mixed4 before = velocityOf(bead, firstMember, members, massShares, slotOfParticle, velm);
-        for (int k = firstMember[bead]; k < firstMember[bead + 1]; k++) {
-            int slot = slotOfParticle[members[k]];
-            velm[slot] = addScaled(addScaled(velm[slot], -1.0f, before), 1.0f, after);
-        }
+        offsets[place] = itemOffsets[cell.w];
     }
 }

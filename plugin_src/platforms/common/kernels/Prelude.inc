@@ -17,6 +17,9 @@ typedef struct {
 #define DPDE_FUNCTION static inline __attribute__((always_inline))
 #define fetchAndAdd(address, value) atomic_add(address, value)
 #define keepLowest(address, value) atomic_min(address, value)
+#define keepHighest(address, value) atomic_max(address, value)
+#define DPDE_CONSTANT __constant
+#define FEW_REGISTERS
 #define leadingZeros(word) (int)clz(word)
 #define mulHigh(a, b) (Word)((ulong)(a) * (b) >> 32) // PoCL builds mul_hi() from four products
 #define floatBitsOf(x) as_int((float)(x))
@@ -25,6 +28,9 @@ typedef struct {
 #define DPDE_FUNCTION __device__ __forceinline__
 #define fetchAndAdd(address, value) atomicAdd(address, value)
 #define keepLowest(address, value) atomicMin(address, value)
+#define keepHighest(address, value) atomicMax(address, value)
+#define DPDE_CONSTANT __device__ const
+#define FEW_REGISTERS __launch_bounds__(SweepGroupSize, 5) // so many work groups then fit a multiprocessor
 #define leadingZeros(word) __clz(word)
 #define mulHigh(a, b) __umulhi(a, b)
 #define floatBitsOf(x) __float_as_int((float)(x))
@@ -41,6 +47,18 @@ typedef struct {
 #define FOR_EACH(index, count) for (int index = GLOBAL_ID; index < (count); index += GLOBAL_SIZE)
 #endif
 
+DPDE_FUNCTION int lowestBit(Word word) { return 31 - leadingZeros(word & (0u - word)); }
+
+// Keeps the first launch's fault, so that the host, which looks later, can name where the trouble began.
+DPDE_FUNCTION void reportFault(GLOBAL int* status, int launch, int kind, int particle) {
+    if (keepLowest(&status[FaultTimeWord], launch) >= launch) {
+        keepLowest(&status[FaultKindWord], kind);
+        keepLowest(&status[FaultParticleWord], particle);
+    }
+}
+
+DPDE_FUNCTION bool hasFault(GLOBAL const int* status) { return status[FaultTimeWord] != Nothing; }
+
 DPDE_FUNCTION Real choose(Flag flag, Real yes, Real no) { return flag ? yes : no; }
 DPDE_FUNCTION Index chooseIndex(Flag flag, Index yes, Index no) { return flag ? yes : no; }
 DPDE_FUNCTION Wide chooseWide(Flag flag, Wide yes, Wide no) { return flag ? yes : no; }
@@ -51,10 +69,13 @@ DPDE_FUNCTION Real narrow(Wide x) { return (Real)x; }
 DPDE_FUNCTION Flag isPositive(Wide x) { return x > 0.0f; }
 
 DPDE_FUNCTION Real reciprocal(Real x) { return 1.0f / x; }
+DPDE_FUNCTION Real divide(Real x, Real y) { return x / y; }
 DPDE_FUNCTION Real realSqrt(Real x) { return sqrt(x); }
 DPDE_FUNCTION Real inverseSqrt(Real x) { return 1.0f / sqrt(x); }
 DPDE_FUNCTION Real larger(Real x, Real lowest) { return x > lowest ? x : lowest; }
+DPDE_FUNCTION Real smaller(Real x, Real highest) { return x < highest ? x : highest; }
 
+DPDE_FUNCTION Index toIndex(Real x) { return (Index)x; }
 DPDE_FUNCTION Word toWord(Index i) { return (Word)i; }
 DPDE_FUNCTION Word splatWord(unsigned int word) { return word; }
 DPDE_FUNCTION Word mulLow(Word a, unsigned int b) { return a * b; }

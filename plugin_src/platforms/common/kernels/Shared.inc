@@ -1,16 +1,18 @@
-// What the host and the kernels must agree on. Both include this file.
+// The constants that the host and the kernels must agree on. Both include this file.
 
-// The words of the status array.
+// The words of the status array. Each is Nothing until a kernel lowers it.
 enum {
-    FaultWord,     // twice the lowest holder that is not finite, plus 1 if only its velocity is at fault
-    ExhaustedWord, // the lowest holder that ran out of energy without Metropolis
-    FrozenWord,    // set once FaultWord is final, so that it names where the trouble began
-    PlacedWord,    // how many places of the sorted arrays have been given out
-    RecordedWord,  // how many pairs have been recorded
+    FaultTimeWord,     // the number of the first launch that met a fault
+    FaultKindWord,     // what that was
+    FaultParticleWord, // and the lowest particle that had it
+    ExhaustedWord,     // the lowest holder that ran out of energy without Metropolis
     NumStatusWords
 };
 
-enum { NoParticle = 0x7FFFFFFF };
+enum { Nothing = 0x7FFFFFFF };
+
+// The kinds of fault. Those from ForceFault on are handed out to the forces.
+enum { PositionFault, VelocityFault, ProjectionFault, ForceFault };
 
 // Attempted, rejected and negative, for friction and then for conduction.
 enum { NumCounters = 6 };
@@ -19,7 +21,10 @@ enum { NumCounters = 6 };
 enum { RecordLength = 5 };
 
 // Work items in a group.
-enum { GroupSize = 64 };
+enum { GroupSize = 64, SweepGroupSize = 128 };
+
+// A task of the sweep has the blocks that are led from a stretch of this many places.
+enum { NumPhases = 8, StretchLength = 3 * SweepGroupSize };
 
 // With constraints, their solver runs between the two halves of the drift.
 enum { ProposeDrift = 1, FinishDrift = 2 };

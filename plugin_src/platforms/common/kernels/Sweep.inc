@@ -1,70 +1,57 @@
-// The sweep. This file is in the program twice, under two names SWEEP_KERNEL: without IS_GENERAL the compiler drops
-// tables and perpendicular friction, and with them many registers.
+// The sweep. This file is in the program twice, as two kernels SWEEP_KERNEL that differ in IS_GENERAL.
 
-// Runs phases `firstPhase` up to, but without, `endPhase`. More than one is possible only with a single work group.
-// With a `recordCapacity`, the pairs are written to `records` instead of being stepped.
-KERNEL void SWEEP_KERNEL(int firstPhase, int endPhase, int recordCapacity, GLOBAL int* RESTRICT records, int numBuckets,
-                         int4 counts, int4 strides, real4 edgeA, real4 edgeB, real4 edgeC, real cutoffSquared,
-                         GLOBAL const int2* RESTRICT bucketRanges, GLOBAL const int4* RESTRICT cells,
-                         GLOBAL const real4* RESTRICT offsets, GLOBAL mixed4* velocities, GLOBAL mixed* energies,
-                         unsigned int seed, unsigned int sweepLow, unsigned int sweepHigh, int metropolis,
-                         int hasEinstein, int hasReservoirs, int hasTables, int hasPerpendicular, real weightExponent,
-                         real perpendicularWeightExponent, int numClasses, GLOBAL const real* RESTRICT pairRows,
-                         GLOBAL const real* RESTRICT eosRows, GLOBAL const int* RESTRICT classTables,
-                         GLOBAL const real* RESTRICT segments, GLOBAL const int* RESTRICT guesses, int guessShift,
-                         int guessBase, int guessesPerTable, GLOBAL mm_long* RESTRICT totals,
-                         GLOBAL int* RESTRICT status) {
-    const Grid grid = {counts,       strides, edgeA,  edgeB, edgeC, cutoffSquared, hasNarrowAxis(counts),
-                       bucketRanges, cells,   offsets};
-    const NoiseKey key = {seed, sweepLow, sweepHigh};
-    const Scheme scheme = {{hasEinstein != 0, hasReservoirs != 0, IS_GENERAL ? hasTables != 0 : false, segments,
-                            guesses, guessShift, guessBase, guessesPerTable},
-                           metropolis != 0,
-                           IS_GENERAL ? hasPerpendicular != 0 : false,
-                           counts.w,
-                           weightExponent,
-                           perpendicularWeightExponent};
-
-    for (int phaseIndex = firstPhase; phaseIndex < endPhase; phaseIndex++) {
-        const Phase phase = describePhase(phaseIndex, numBuckets);
-        int counters[NumCounters] = {0, 0, 0, 0, 0, 0};
-        FOR_EACH(task, phase.numTasks) {
-            Walk walk = startWalk(&grid, &phase, task);
-            for (int turn = 0; findNextPair(&grid, &phase, &walk); turn++) {
-                int i = walk.first, j = walk.second;
-                int firstHolder = cells[i].w, secondHolder = cells[j].w;
-                if (recordCapacity > 0) {
-                    recordPair(firstHolder, secondHolder, phaseIndex, task, turn, records, recordCapacity, status);
-                    continue;
-                }
-                int firstClass = (int)offsets[i].w, secondClass = (int)offsets[j].w;
-                Real4 parameters = loadRow(pairRows, firstClass * numClasses + secondClass);
-                Coupling coupling = couple(&scheme, walk.delta.x, walk.delta.y, walk.delta.z, parameters);
-                PairNoise noise =
-                    drawPairNoise(key, firstHolder, secondHolder, scheme.hasPerpendicular, scheme.numDimensions);
-                Bead one =
-                    loadBead(velocities[i], energies[i], eosOf(loadRow(eosRows, firstClass), classTables[firstClass]));
-                Bead two = loadBead(velocities[j], energies[j],
-                                    eosOf(loadRow(eosRows, secondClass), classTables[secondClass]));
-
-                PairOutcome outcome = stepPair(&scheme, &one, &two, &coupling, &noise);
-
-                velocities[i] = make_mixed4(one.vx, one.vy, one.vz, one.inverseMass);
-                velocities[j] = make_mixed4(two.vx, two.vy, two.vz, two.inverseMass);
-                energies[i] = one.energy;
-                energies[j] = two.energy;
-                countOutcome(outcome.friction, counters);
-                countOutcome(outcome.conduction, counters + 3);
-                if (!scheme.metropolis && outcome.friction.negative)
-                    keepLowest(&status[ExhaustedWord], outcome.friction.firstNegative ? firstHolder : secondHolder);
-                if (!scheme.metropolis && outcome.conduction.negative)
-                    keepLowest(&status[ExhaustedWord], outcome.conduction.firstNegative ? firstHolder : secondHolder);
-            }
-        }
-        // Each work item has totals of its own, which need no atomics.
-        for (int k = 0; k < NumCounters; k++)
-            if (counters[k] != 0)
-                totals[GLOBAL_ID * NumCounters + k] += counters[k];
-        SYNC_THREADS
-    }
+// A task is one stretch of places in one phase. `tasks` has the first, the one after the last, and how many there are
+// in a phase. Only a single work group may have tasks of several phases. If the fourth number is above 0, the pairs are
+// not stepped but written to so many `records`.
+KERNEL void FEW_REGISTERS SWEEP_KERNEL(int4 tasks, int4 noiseKey, CELL_LIST_PARAMETERS, MODEL_PARAMETERS,
+                                       GLOBAL BeadState* states, GLOBAL mm_long* RESTRICT totals,
+                                       GLOBAL int* RESTRICT status, GLOBAL int* RESTRICT records) {
+    LOCAL Batch batch;
+    const NoiseKey key = {(Word)noiseKey.x, (Word)noiseKey.y, (Word)noiseKey.z};
+    int task = tasks.x + (int)GROUP_ID;
+    bool goOn;
+    do {
+        const int phase = task / tasks.z, firstPlace = task % tasks.z * StretchLength;
+        int roundsDone = 0;
+        findBlocks(&batch, CELL_LIST, firstPlace, hasFault(status) ? 0 : countPlaces(CELL_LIST), phase);
+        do {
+            emptyBatch(&batch);
+            SYNC_THREADS
+            fillBatch(&batch, CELL_LIST, firstPlace, phase);
+            SYNC_THREADS
+            loadBatch(&batch, CELL_LIST);
+            SYNC_THREADS
+            findPairs(&batch, grid);
+            do {
+                emptyRounds(&batch);
+                SYNC_THREADS
+                int stage = 0;
+                do {
+                    dealPairs(&batch, stage);
+                    SYNC_THREADS
+                } while (++stage < NumStages);
+                Word tally = 0;
+                int round = 0;
+                do {
+                    IN_PARALLEL(k, batch.roundSizes[round]) {
+                        int i = (int)(batch.pairs[round][k] >> 16), j = (int)(batch.pairs[round][k] & 0xFFFFu);
+                        GLOBAL BeadState *first = states + batch.places[i], *second = states + batch.places[j];
+                        if (tasks.w > 0)
+                            recordPair(records, tasks.w, first->holder, second->holder, phase, task, roundsDone);
+                        else
+                            tally +=
+                                takePair(first, second, separation(&batch, grid, i, j), key, MODEL, status, IS_GENERAL);
+                    }
+                    roundsDone++;
+                    SYNC_THREADS
+                } while (++round < NumRounds && batch.roundSizes[round] > 0);
+                addTally(totals, tally);
+                goOn = batch.hasWaitingPairs != 0;
+                SYNC_THREADS
+            } while (goOn);
+            goOn = batch.hasWaitingBlocks != 0;
+            SYNC_THREADS
+        } while (goOn);
+        task += (int)NUM_GROUPS;
+    } while (task < tasks.y);
 }

@@ -44,7 +44,8 @@ DPDE_FUNCTION mixed4 kicked(mixed4 velocity, mixed kickTime, int numDimensions, 
 
 KERNEL void kickAndDrift(int stages, int numAtoms, int numDimensions, mixed kickTime, mixed stepSize,
                          GLOBAL const mm_long* RESTRICT force, int forceStride, GLOBAL mixed4* RESTRICT velm,
-                         GLOBAL real4* posq, GLOBAL real4* correction, GLOBAL mixed4* RESTRICT posDelta) {
+                         GLOBAL real4* posq, GLOBAL real4* correction, GLOBAL mixed4* RESTRICT posDelta,
+                         GLOBAL const int* RESTRICT status) {
     FOR_EACH(slot, numAtoms) {
         mixed4 velocity = velm[slot];
         if (velocity.w == 0.0f)
@@ -65,7 +66,7 @@ KERNEL void kickAndDrift(int stages, int numAtoms, int numDimensions, mixed kick
             drift = constrained;
         }
         velm[slot] = velocity;
-        if (stages & FinishDrift) {
+        if ((stages & FinishDrift) && !hasFault(status)) { // the user shall find the particles where the fault was
             mixed4 position = loadPosition(posq, correction, slot);
             position.x += drift.x;
             position.y += drift.y;
@@ -75,12 +76,7 @@ KERNEL void kickAndDrift(int stages, int numAtoms, int numDimensions, mixed kick
     }
 }
 
-// Also notes the slot of each particle, for the sweep that follows.
 KERNEL void kick(int numAtoms, int numDimensions, mixed kickTime, GLOBAL const mm_long* RESTRICT force, int forceStride,
-                 GLOBAL mixed4* RESTRICT velm, GLOBAL const int* RESTRICT particleInSlot,
-                 GLOBAL int* RESTRICT slotOfParticle) {
-    FOR_EACH(slot, numAtoms) {
-        velm[slot] = kicked(velm[slot], kickTime, numDimensions, force, forceStride, slot);
-        slotOfParticle[particleInSlot[slot]] = slot;
-    }
+                 GLOBAL mixed4* RESTRICT velm) {
+    FOR_EACH(slot, numAtoms) { velm[slot] = kicked(velm[slot], kickTime, numDimensions, force, forceStride, slot); }
 }

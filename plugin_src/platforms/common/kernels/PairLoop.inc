@@ -1,0 +1,105 @@
+// The pair loop of our Forces. A work item sums over all the partners of one particle, in the order of their places.
+// Each pair is thus evaluated twice, but no sum depends on timing or on OpenMM's order of atoms.
+
+#define FORCE_PARAMETERS                                                                                               \
+    GLOBAL const ForceSettings *RESTRICT settings, GLOBAL const real *RESTRICT reals,                                  \
+        GLOBAL const int *RESTRICT integers
+#define FORCE settings, reals, integers
+
+typedef struct {
+    mixed energy;
+    Real3 force;
+    Real3 virialDiagonal, virialOffDiagonal;
+} PartnerSums;
+
+// `slopes` has those of the particles' embeddings, and is read only with `isEmbedded`.
+DPDE_FUNCTION void addPartner(PartnerSums* sums, FORCE_PARAMETERS, GLOBAL const real* slopes, bool isEmbedded,
+                              int particle, int partner, real4 delta) {
+    if (settings->hasExclusions && findPartner(integers + settings->exclusions, particle, partner) >= 0)
+        return;
+    int row = 0;
+    if (settings->hasSeveralRows)
+        row = findPairRow(settings->isSparse != 0, integers + settings->partners, settings->numClasses,
+                          integers[settings->classes + particle], integers[settings->classes + partner]);
+    PairTerm term = evaluatePair(settings->evaluator, reals + settings->splines,
+                                 loadRow(reals + settings->pairRows, row), squaredLength(delta));
+    if (isEmbedded)
+        term.forceOverDistance *= slopes[particle] + slopes[partner];
+    Real3 force = times(term.forceOverDistance, makeReal3(delta.x, delta.y, delta.z));
+    sums->energy += term.energy;
+    sums->force = plus(sums->force, force);
+    sums->virialDiagonal =
+        plus(sums->virialDiagonal, makeReal3(delta.x * force.x, delta.y * force.y, delta.z * force.z));
+    sums->virialOffDiagonal =
+        plus(sums->virialOffDiagonal, makeReal3(delta.x * force.y, delta.x * force.z, delta.y * force.z));
+}
+
+// The compiler drops the sums that a kernel does not use.
+DPDE_FUNCTION PartnerSums sumOverPartners(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real* slopes,
+                                          bool isEmbedded, int place) {
+    const int4 cell = cells[place];
+    const real4 own = offsets[place];
+    PartnerSums sums = {0.0f, {0.0f, 0.0f, 0.0f}, {0.0f, 0.0f, 0.0f}, {0.0f, 0.0f, 0.0f}};
+    for (int z = -1; z <= 1; z++)
+        for (int y = -1; y <= 1; y++)
+            for (int x = -1; x <= 1; x++) {
+                int2 range = placesOfNeighbour(CELL_LIST, cell, x, y, z);
+                real4 shift = cellShift(grid, x, y, z);
+                for (int other = range.x; other < range.y; other++) {
+                    // In this order the partner gets exactly the opposite vector, and so the opposite force.
+                    real4 offset = offsets[other];
+                    real4 delta =
+                        nearestImage(grid, make_real4((own.x - offset.x) - shift.x, (own.y - offset.y) - shift.y,
+                                                      (own.z - offset.z) - shift.z, 0.0f));
+                    if (squaredLength(delta) < grid->cutoffSquared && other != place)
+                        addPartner(&sums, FORCE, slopes, isEmbedded, cell.w, cells[other].w, delta);
+                }
+            }
+    return sums;
+}
+
+DPDE_FUNCTION Embedding embeddingOf(FORCE_PARAMETERS, int particle, real density) {
+    Real4 layout = loadRow(reals + settings->embeddingRows, integers[settings->classes + particle]);
+    return evaluateEmbedding(reals + settings->splines, layout, density);
+}
+
+KERNEL void sumDensities(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL real* RESTRICT densities,
+                         GLOBAL real* RESTRICT slopes, int faultKind, GLOBAL int* RESTRICT status, int launch) {
+    FOR_EACH(place, countPlaces(CELL_LIST)) {
+        int particle = cells[place].w;
+        real density = (real)sumOverPartners(CELL_LIST, FORCE, slopes, false, place).energy;
+        Embedding embedding = embeddingOf(FORCE, particle, density);
+        densities[particle] = density;
+        slopes[particle] = embedding.slope;
+        if (embedding.pastTable)
+            reportFault(status, launch, faultKind, particle);
+    }
+}
+
+// The energy goes into the Context's buffer even if nobody has asked: the projection reads it there.
+KERNEL void sumForces(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real* RESTRICT densities,
+                      GLOBAL const real* RESTRICT slopes, GLOBAL const int* RESTRICT slotOfParticle, int includeForces,
+                      GLOBAL mm_ulong* RESTRICT forces, int forceStride, GLOBAL mixed* RESTRICT energyBuffer) {
+    mixed2 energy = make_mixed2(0.0f, 0.0f);
+    FOR_EACH(place, countPlaces(CELL_LIST)) {
+        int particle = cells[place].w, slot = slotOfParticle[particle];
+        PartnerSums sums = sumOverPartners(CELL_LIST, FORCE, slopes, settings->hasDensity != 0, place);
+        energy = accumulate(energy, settings->hasDensity ? embeddingOf(FORCE, particle, densities[particle]).energy
+                                                         : 0.5f * sums.energy);
+        if (includeForces) { // atomically, since OpenMM's PME runs in a queue of its own
+            ATOMIC_ADD(&forces[slot], (mm_ulong)realToFixedPoint(sums.force.x));
+            ATOMIC_ADD(&forces[slot + forceStride], (mm_ulong)realToFixedPoint(sums.force.y));
+            ATOMIC_ADD(&forces[slot + 2 * forceStride], (mm_ulong)realToFixedPoint(sums.force.z));
+        }
+    }
+    energyBuffer[GLOBAL_ID] += energy.x;
+}
+
+KERNEL void sumVirials(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real* RESTRICT slopes,
+                       GLOBAL Real3* RESTRICT virials) {
+    FOR_EACH(place, countPlaces(CELL_LIST)) {
+        PartnerSums sums = sumOverPartners(CELL_LIST, FORCE, slopes, settings->hasDensity != 0, place);
+        virials[2 * cells[place].w] = times(0.5f, sums.virialDiagonal);
+        virials[2 * cells[place].w + 1] = times(0.5f, sums.virialOffDiagonal);
+    }
+}

@@ -1,0 +1,94 @@
+// What a work item does with one pair of a round.
+
+#define MODEL_PARAMETERS                                                                                               \
+    GLOBAL const SweepSettings *RESTRICT settings, GLOBAL const real *RESTRICT reals,                                  \
+        GLOBAL const int *RESTRICT integers
+#define MODEL settings, reals, integers
+
+DPDE_FUNCTION Eos eosOfClass(MODEL_PARAMETERS, int beadClass) {
+    return eosOf(loadRow(reals + settings->eosRows, beadClass), integers[settings->classTables + beadClass]);
+}
+
+// Without `isGeneral` the compiler drops tables and perpendicular friction, and with them many registers.
+DPDE_FUNCTION Scheme schemeOf(MODEL_PARAMETERS, bool isGeneral) {
+    Scheme scheme = {{false}};
+#define COPY_SCALAR(Type, name) scheme.name = (Type)settings->name;
+    DPDE_SCHEME(COPY_SCALAR)
+    const EosLibrary library = {
+        settings->hasEinstein != 0, settings->hasReservoirs != 0, isGeneral && settings->hasTables != 0,
+        reals + settings->segments, integers + settings->guesses, settings->guessShift,
+        settings->guessBase,        settings->guessesPerTable};
+    scheme.library = library;
+    scheme.hasPerpendicular = isGeneral && scheme.hasPerpendicular;
+    return scheme;
+}
+
+DPDE_FUNCTION Bead loadBead(GLOBAL const volatile BeadState* state, MODEL_PARAMETERS) {
+    Bead bead;
+    bead.vx = state->vx;
+    bead.vy = state->vy;
+    bead.vz = state->vz;
+#define LOAD_NUMBER(name, array) bead.name = state->name;
+    BEAD_NUMBERS(LOAD_NUMBER)
+    bead.eos = eosOfClass(MODEL, state->beadClass);
+    return bead;
+}
+
+DPDE_FUNCTION void storeBead(GLOBAL BeadState* state, const Bead* bead) {
+    state->vx = bead->vx;
+    state->vy = bead->vy;
+    state->vz = bead->vz;
+    state->energy = bead->energy;
+}
+
+// A tally has all the counters in one word. They have room for the pairs that a work item has in one deal.
+enum { CounterBits = 5 };
+
+DPDE_FUNCTION Word tallyOf(Outcome outcome) {
+    return (Word)outcome.attempted | (Word)outcome.rejected << CounterBits | (Word)outcome.negative << 2 * CounterBits;
+}
+
+// Each work item has totals of its own, which need no atomics.
+DPDE_FUNCTION void addTally(GLOBAL mm_long* totals, Word tally) {
+    for (int k = GLOBAL_ID * NumCounters; tally != 0; k++, tally >>= CounterBits)
+        totals[k] += tally & ((1u << CounterBits) - 1);
+}
+
+// `delta` points from the second bead to the first. Returns the tally.
+DPDE_FUNCTION Word takePair(GLOBAL BeadState* first, GLOBAL BeadState* second, real4 delta, NoiseKey key,
+                            MODEL_PARAMETERS, GLOBAL int* status, bool isGeneral) {
+    const Scheme scheme = schemeOf(MODEL, isGeneral);
+    int row = findPairRow(settings->isSparse != 0, integers + settings->partners, settings->numClasses,
+                          first->beadClass, second->beadClass);
+    Coupling coupling = couple(&scheme, delta.x, delta.y, delta.z, loadRow(reals + settings->pairRows, row));
+    PairNoise noise = drawPairNoise(key, first->holder, second->holder, scheme.hasPerpendicular, scheme.numDimensions);
+    Bead one = loadBead(first, MODEL), two = loadBead(second, MODEL);
+    Exchange exchange;
+    PairOutcome outcome = findExchange(&scheme, &one, &two, &coupling, &noise, &exchange);
+
+    // Reading the beads again is cheaper than holding them in twenty registers.
+    one = loadBead(first, MODEL);
+    two = loadBead(second, MODEL);
+    applyExchange(&scheme, &one, &two, &exchange, &outcome);
+    storeBead(first, &one);
+    storeBead(second, &two);
+    if (!scheme.metropolis && outcome.friction.negative)
+        keepLowest(&status[ExhaustedWord], outcome.friction.firstNegative ? first->holder : second->holder);
+    if (!scheme.metropolis && outcome.conduction.negative)
+        keepLowest(&status[ExhaustedWord], outcome.conduction.firstNegative ? first->holder : second->holder);
+    return tallyOf(outcome.friction) | tallyOf(outcome.conduction) << 3 * CounterBits;
+}
+
+// The first record counts the pairs, also those beyond the capacity: the host can then enlarge the array and ask again.
+DPDE_FUNCTION void recordPair(GLOBAL int* records, int capacity, int first, int second, int phase, int task,
+                              int round) {
+    int index = fetchAndAdd(records, 1) + 1;
+    if (index < capacity) {
+        GLOBAL int* record = records + (mm_long)RecordLength * index;
+        record[0] = first;
+        record[1] = second;
+        record[2] = phase;
+        record[3] = task;
+        record[4] = round;
+    }
+}
