@@ -5,14 +5,16 @@ python benchmarks/device.py --platform CUDA --precision mixed --particles 32000 
 
 import argparse
 import statistics
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import openmm
-from fluid import SIGMA, STEP_SIZE, Fluid, secondsPerStep
+from fluid import STEP_SIZE, Fluid, secondsPerStep
+from fluids import Frame
+from speed import CASES, atUnitTemperature, tile
 
 from openmm_dpde import reduced
-
-FORCES = {"custom": "CustomNonbondedForce", "soft": "SoftRepulsionForce", "none": "none"}
 
 
 class Timing(NamedTuple):
@@ -21,19 +23,31 @@ class Timing(NamedTuple):
     rounds: int = 3
 
 
+def createFluid(case: str, size: int) -> tuple[Fluid, Frame | None]:
+    """One of the cases of speed.py. Those with hard cores start on the face-centred lattice of about that size."""
+    if not CASES[case].onLattice:
+        return replace(CASES[case].fluid, numParticles=size), None
+    side = round(np.cbrt(size / 4))
+    fluid = replace(CASES[case].fluid, numParticles=4 * side**3)
+    basis = np.array([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]]) / 2
+    return fluid, atUnitTemperature(tile(basis, 1, side) * fluid.edges / side)
+
+
 def createIntegrators(fluid: Fluid) -> dict[str, openmm.Integrator]:
     integrators = {"DPDE": fluid.createIntegrator()}
     if fluid.force != "none":  # without a periodic force DPDIntegrator has no box, and Verlet has nothing to do
-        integrators["Verlet"] = openmm.VerletIntegrator(STEP_SIZE)
-        integrators["DPD"] = openmm.DPDIntegrator(reduced.temperature(1), SIGMA**2 / 2, fluid.cutoff, STEP_SIZE)
+        integrators["Verlet"] = openmm.VerletIntegrator(fluid.stepSize)
+        friction = fluid.sigma**2 / 2
+        integrators["DPD"] = openmm.DPDIntegrator(reduced.temperature(1), friction, fluid.cutoff, fluid.stepSize)
     return integrators
 
 
-def measure(fluid: Fluid, platform: str, precision: str, timing: Timing) -> str:
+def measure(case: str, size: int, platform: str, precision: str, timing: Timing) -> str:
     """One row of the table."""
     properties = {"Precision": precision}
+    fluid, start = createFluid(case, size)
     integrators = createIntegrators(fluid)
-    contexts = {name: fluid.createContext(each, platform, properties) for name, each in integrators.items()}
+    contexts = {name: fluid.createContext(each, platform, properties, start) for name, each in integrators.items()}
 
     # All start from one state, in which the overlaps of the random positions have relaxed.
     integrators["DPDE"].step(timing.warmup)
@@ -52,14 +66,14 @@ def measure(fluid: Fluid, platform: str, precision: str, timing: Timing) -> str:
     times = {name: 1000 * statistics.median(each[name] for each in rounds) for name in contexts}
     launches = (after["launches"] - before["launches"]) / (timing.rounds * steps["DPDE"])
 
-    cells = [f"{fluid.numParticles:,}", FORCES[fluid.force], f"{launches:.0f}", f"{times['DPDE']:.3g}"]
+    cells = [f"{fluid.numParticles:,}", case, f"{launches:.0f}", f"{times['DPDE']:.3g}"]
     for name in ("Verlet", "DPD"):
         cells.append(f"{times[name]:.3g} ({times['DPDE'] / times[name]:.2f})" if name in times else "")
     return f"| {' | '.join(cells)} |"
 
 
-def printTimings(fluids: list[Fluid], platform: str, precision: str, timing: Timing) -> None:
-    rows = [measure(fluid, platform, precision, timing) for fluid in fluids]
+def printTimings(cases: list[str], sizes: list[int], platform: str, precision: str, timing: Timing) -> None:
+    rows = [measure(case, size, platform, precision, timing) for size in sizes for case in cases]
     print("Times are in ms a step. In brackets is DPDE's time divided by that one.\n")
     print("| particles | force | launches | DPDE | Verlet | DPD |")
     print("| --- " * 6 + "|", *rows, sep="\n")
@@ -75,7 +89,7 @@ def main() -> None:
     parser.add_argument("--platform", choices=["OpenCL", "CUDA"], default="OpenCL")
     parser.add_argument("--precision", choices=["single", "mixed", "double"], default="single")
     parser.add_argument("--particles", type=int, nargs="+", default=[32_000])
-    parser.add_argument("--forces", choices=FORCES, nargs="+", default=list(FORCES))
+    parser.add_argument("--forces", choices=CASES, nargs="+", default=["custom", "soft", "none"])
     parser.add_argument("--warmup", type=int, default=Timing().warmup, help="steps before the timing")
     parser.add_argument("--seconds", type=float, default=Timing().seconds, help="length of each timing")
     parser.add_argument("--rounds", type=int, default=Timing().rounds, help="timings, whose median is shown")
@@ -85,8 +99,8 @@ def main() -> None:
         options.particles, options.warmup, options.seconds, options.rounds = [3000], 2, 0.05, 1
 
     print(describeDevice(options))
-    fluids = [Fluid(numParticles, force) for numParticles in options.particles for force in options.forces]
-    printTimings(fluids, options.platform, options.precision, Timing(options.warmup, options.seconds, options.rounds))
+    timing = Timing(options.warmup, options.seconds, options.rounds)
+    printTimings(options.forces, options.particles, options.platform, options.precision, timing)
 
 
 if __name__ == "__main__":

@@ -48,14 +48,18 @@ def relativeErrors(found: np.ndarray, expected: np.ndarray, start: np.ndarray | 
 
 
 def forces(device: Device, size: int) -> Results:
-    fluid = Fluid(size, "soft")
+    for force in ("soft", "many-body"):
+        yield from forcesOf(Fluid(size, force), device)
+
+
+def forcesOf(fluid: Fluid, device: Device) -> Results:
     start = drawStart(fluid)
     contexts = [each.createContext(fluid, fluid.createIntegrator(), start) for each in (device, REFERENCE)]
     states = [context.getState(forces=True, energy=True) for context in contexts]
     found, expected = (bare(state.getForces(asNumpy=True)) for state in states)
-    yield "forces", relativeErrors(found, expected).max(), device.mathTolerance
+    yield f"{fluid.force}: forces", relativeErrors(found, expected).max(), device.mathTolerance
     found, expected = (bare(state.getPotentialEnergy()) for state in states)
-    yield "potential energy", abs(found / expected - 1), device.mathTolerance
+    yield f"{fluid.force}: potential energy", abs(found / expected - 1), device.mathTolerance
 
 
 def isolatedPairs(device: Device, size: int) -> Results:

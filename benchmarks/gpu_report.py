@@ -13,6 +13,7 @@ import openmm
 from device import Timing, printTimings
 from device_checks import CHECKS, Device
 from fluid import Fluid
+from speed import CASES
 
 import openmm_dpde
 from openmm_dpde import _loader
@@ -87,10 +88,10 @@ def report(device: Device, options: argparse.Namespace) -> tuple[str, bool | Non
         print("**This device is not a GPU. Its times say nothing about one.**")
     passed = runChecks(device, 1000 if options.quick else 24_000)
 
-    sizes = options.particles or ([1000] if options.quick else [32_000, 1_000_000] if isGpu else [32_000])
-    fluids = [Fluid(size, force) for size in sizes for force in ("none", "soft", "custom")]
+    sizes = options.particles or ([500] if options.quick else [32_000, 1_000_000] if isGpu else [32_000])
+    timing = Timing(2, 0.05, 1) if options.quick else Timing()
     try:
-        printTimings(fluids, device.platform, device.precision, Timing(2, 0.05, 1) if options.quick else Timing())
+        printTimings(list(CASES), sizes, device.platform, device.precision, timing)
     except openmm.OpenMMException as error:
         passed = False
         print(f"\nFAIL: {error}")
