@@ -46,12 +46,9 @@ def measure(fluid: Fluid, options: argparse.Namespace) -> list[str]:
         integrator.step(2)
         seconds.append((time.process_time() - start) / 2)
         launches = (run.getDiagnostics()["launches"] - before["launches"]) / 2
-        if not options.time_only:
-            counts.append(countSchedule(np.reshape(run.getSweptPairs(), (-1, 5)), int(before["sweepGroupSize"])))
-    cells = ["", "", ""]
-    if counts:
-        phases, inSequence, lanes = np.transpose(counts)
-        cells = [f"{phases.max():.0f}", f"{inSequence.max():.0f}", f"{lanes.min():.0%}"]
+        counts.append(countSchedule(np.reshape(run.getSweptPairs(), (-1, 5)), int(before["sweepGroupSize"])))
+    phases, inSequence, lanes = np.transpose(counts)
+    cells = [f"{phases.max():.0f}", f"{inSequence.max():.0f}", f"{lanes.min():.0%}"]
     return [f"{fluid.numParticles:,}", f"{launches:.0f}", *cells, f"{1000 * min(seconds):.3g}"]
 
 
@@ -63,14 +60,13 @@ def main() -> None:
     parser.add_argument("--lennard-jones", type=int, nargs="*", default=[32_000], help="particles of that system")
     parser.add_argument("--warmup", type=int, default=200, help="steps on the CPU platform")
     parser.add_argument("--samples", type=int, default=5, help="the worst counts and the best time are shown")
-    parser.add_argument("--time-only", action="store_true", help="for timing release 0.1.0, which counts otherwise")
     parser.add_argument("--quick", action="store_true", help="only check that the script works")
     options = parser.parse_args()
     if options.quick:
         options.particles, options.lennard_jones, options.warmup, options.samples = [3000], [], 5, 1
 
     fluids = [("standard", Fluid(count, "soft")) for count in options.particles]
-    lennardJones = {"force": "splined LJ", "density": 0.8, "cutoff": 2.5, "stepSize": 0.005}
+    lennardJones = {"force": "lj", "density": 0.8, "cutoff": 2.5, "stepSize": 0.005}
     fluids += [("Lennard-Jones", Fluid(count, **lennardJones)) for count in options.lennard_jones]
     print(
         "| system | particles | launches | phases | pair steps in sequence | useful lanes | process time, ms a step |"

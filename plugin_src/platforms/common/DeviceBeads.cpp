@@ -52,12 +52,12 @@ void DeviceBeads::setModel(std::shared_ptr<const Model> newModel) {
         copy.guessesPerTable = model->tables.guessesPerTable;
         copy.numClasses = model->numClasses;
         copy.isSparse = model->pairs.isSparse();
+        tables.add(model->tables.segments); // these two come first, so that their addresses take no registers
+        tables.add(model->tables.guesses);
         copy.pairRows = tables.add(model->pairs.rows);
         copy.eosRows = tables.add(model->eosRows);
-        copy.segments = tables.add(model->tables.segments);
         copy.partners = tables.add(model->pairs.partners);
         copy.classTables = tables.add(model->classTable);
-        copy.guesses = tables.add(model->tables.guesses);
         settings.set(device, copy, "dpdeSweepSettings");
     });
     tables.upload(device, "dpdeModel");

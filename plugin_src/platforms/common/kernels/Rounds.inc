@@ -14,10 +14,14 @@ DPDE_FUNCTION Scheme schemeOf(MODEL_PARAMETERS, bool isGeneral) {
     Scheme scheme = {{false}};
 #define COPY_SCALAR(Type, name) scheme.name = (Type)settings->name;
     DPDE_SCHEME(COPY_SCALAR)
-    const EosLibrary library = {
-        settings->hasEinstein != 0, settings->hasReservoirs != 0, isGeneral && settings->hasTables != 0,
-        reals + settings->segments, integers + settings->guesses, settings->guessShift,
-        settings->guessBase,        settings->guessesPerTable};
+    const EosLibrary library = {settings->hasEinstein != 0,
+                                settings->hasReservoirs != 0,
+                                isGeneral && settings->hasTables != 0,
+                                reals,
+                                integers,
+                                settings->guessShift,
+                                settings->guessBase,
+                                settings->guessesPerTable};
     scheme.library = library;
     scheme.hasPerpendicular = isGeneral && scheme.hasPerpendicular;
     return scheme;

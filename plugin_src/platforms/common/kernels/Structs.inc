@@ -20,8 +20,8 @@ typedef struct {
     DPDE_SCHEME(DECLARE_SCALAR)
     int hasEinstein, hasReservoirs, hasTables, guessShift, guessBase, guessesPerTable;
     int numClasses, isSparse;
-    int pairRows, eosRows, segments;    // among the reals
-    int partners, classTables, guesses; // among the integers
+    int pairRows, eosRows;     // among the reals, after the segments
+    int partners, classTables; // among the integers, after the guesses
 } SweepSettings;
 
 // A PairForceModel.
