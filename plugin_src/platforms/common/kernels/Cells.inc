@@ -11,11 +11,10 @@ DPDE_FUNCTION int bucketOf(GLOBAL const Grid* grid, int4 cell) {
 
 DPDE_FUNCTION bool isSameCell(int4 one, int4 two) { return ((one.x ^ two.x) | (one.y ^ two.y) | (one.z ^ two.z)) == 0; }
 
-// Reading the list.
+// Reading the list. Parameters that functions take too have no RESTRICT: inlining those trips up Oclgrind.
 
 #define CELL_LIST_PARAMETERS                                                                                           \
-    GLOBAL const Grid *RESTRICT grid, GLOBAL const int *RESTRICT bucketStarts, GLOBAL const int4 *RESTRICT cells,      \
-        GLOBAL const real4 *RESTRICT offsets
+    GLOBAL const Grid *grid, GLOBAL const int *bucketStarts, GLOBAL const int4 *cells, GLOBAL const real4 *offsets
 #define CELL_LIST grid, bucketStarts, cells, offsets
 
 // After a fault the list is empty.
@@ -79,7 +78,7 @@ DPDE_FUNCTION real squaredLength(real4 v) { return v.x * v.x + v.y * v.y + v.z *
 DPDE_FUNCTION mixed cellsBelow(GLOBAL const Grid* grid, mixed4 position, int axis) {
     mixed below =
         floor(position.x * grid->axes[axis][0] + position.y * grid->axes[axis][1] + position.z * grid->axes[axis][2]);
-    return grid->counts[axis] > 0 ? below : fmin(fmax(below, (mixed)-0x1p30f), (mixed)0x1p30f);
+    return grid->counts[axis] > 0 ? below : fmin(fmax(below, (mixed)-0x1p29f), (mixed)0x1p29f);
 }
 
 DPDE_FUNCTION int wrapCell(mixed below, int count) {
@@ -194,11 +193,10 @@ KERNEL void listArrivals(GLOBAL const Grid* RESTRICT grid, GLOBAL const int* RES
     }
 }
 
-DPDE_FUNCTION bool comesBefore(int4 one, int4 two) {
-    return one.x != two.x   ? one.x < two.x
-           : one.y != two.y ? one.y < two.y
-           : one.z != two.z ? one.z < two.z
-                            : one.w < two.w;
+// 1 if the first comes before the second. `<` would become a comparison of vectors, which Oclgrind counts as 255.
+DPDE_FUNCTION int comesBefore(int4 one, int4 two) {
+    Word x = (Word)one.x - two.x, y = (Word)one.y - two.y, z = (Word)one.z - two.z, item = (Word)one.w - two.w;
+    return (int)((x != 0 ? x : y != 0 ? y : z != 0 ? z : item) >> 31);
 }
 
 // Gives each item its place. The fourth component of `cells` is the item.
@@ -210,7 +208,7 @@ KERNEL void placeItems(GLOBAL const Grid* RESTRICT grid, GLOBAL const int* RESTR
         int bucket = bucketOf(grid, cell);
         int place = bucketStarts[bucket];
         for (int other = bucketStarts[bucket]; other < bucketStarts[bucket + 1]; other++)
-            place += comesBefore(arrivals[other], cell) ? 1 : 0;
+            place += comesBefore(arrivals[other], cell);
         cells[place] = cell;
         offsets[place] = itemOffsets[cell.w];
     }

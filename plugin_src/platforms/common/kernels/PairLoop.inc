@@ -1,9 +1,7 @@
 // The pair loop of our Forces. A work item sums over all the partners of one particle, in the order of their places.
 // Each pair is thus evaluated twice, but no sum depends on timing or on OpenMM's order of atoms.
 
-#define FORCE_PARAMETERS                                                                                               \
-    GLOBAL const ForceSettings *RESTRICT settings, GLOBAL const real *RESTRICT reals,                                  \
-        GLOBAL const int *RESTRICT integers
+#define FORCE_PARAMETERS GLOBAL const ForceSettings *settings, GLOBAL const real *reals, GLOBAL const int *integers
 #define FORCE settings, reals, integers
 
 typedef struct {

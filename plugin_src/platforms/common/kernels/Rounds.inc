@@ -1,8 +1,6 @@
 // What a work item does with one pair of a round.
 
-#define MODEL_PARAMETERS                                                                                               \
-    GLOBAL const SweepSettings *RESTRICT settings, GLOBAL const real *RESTRICT reals,                                  \
-        GLOBAL const int *RESTRICT integers
+#define MODEL_PARAMETERS GLOBAL const SweepSettings *settings, GLOBAL const real *reals, GLOBAL const int *integers
 #define MODEL settings, reals, integers
 
 DPDE_FUNCTION Eos eosOfClass(MODEL_PARAMETERS, int beadClass) {
