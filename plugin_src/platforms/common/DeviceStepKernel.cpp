@@ -53,8 +53,8 @@ void DeviceStepKernel::kickAndDrift(const VerletStep& step) {
 }
 
 void DeviceStepKernel::reorderAtoms() {
-    // OpenMM asks for a reorder as soon as its neighbour list has grown by a tenth, which DPD particles bring about
-    // within some 30 steps. The host would spend more time on that than a GPU on the steps.
+    // OpenMM asks for a reorder as soon as its neighbour list has grown by a tenth, which fast DPD particles soon bring
+    // about. The host would spend more time on that than a GPU on the steps.
     if (const int steps = device.getStepsSinceReorder(); steps < StepsBetweenReorders) {
         device.setStepsSinceReorder(steps + 1);
         device.setAtomsWereReordered(false);
