@@ -95,6 +95,8 @@ public:
     virtual void kickAndDrift(const VerletStep& step) = 0;
     /** The second half of velocity Verlet, with velocity constraints. */
     virtual void kick(const VerletStep& step) = 0;
+    /** Sets the Context's forces to 0, if our Forces can add to them without the rest of OpenMM's evaluation. */
+    virtual bool clearForces() { return false; }
     /**
      * One friction and one conduction step for every pair of beads within the cutoff.
      * Returns -1, or without Metropolis a holder whose energy a move would have made negative.

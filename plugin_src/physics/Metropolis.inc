@@ -86,7 +86,9 @@ DPDE_FUNCTION Outcome acceptOrReject(const Scheme* scheme, const PairState* pair
     Outcome outcome = screen(proposal, ratio, uniform);
     if (scheme->screenOnly || !anyOf(outcome.rejected))
         return outcome;
+    Flag doubted = outcome.rejected;
     outcome = decide(*scheme, *pair, *proposal, logOfRatio(ratio, false), uniform);
+    outcome.rejected = outcome.rejected && doubted; // whatever the other lanes of a pack have made necessary
     Flag stays = outcome.rejected;
     Real3 kick = proposal->kick;
     proposal->kick = makeReal3(choose(stays, 0.0f, kick.x), choose(stays, 0.0f, kick.y), choose(stays, 0.0f, kick.z));

@@ -18,6 +18,8 @@ struct Dynamics {
     /** `integrator` and `settings` outlive it. */
     Dynamics(OpenMM::ContextImpl& context, const OpenMM::Integrator& integrator, const Settings& settings);
 
+    /** Evaluates the Forces within a step, and returns their energy if that is asked for. */
+    double sumForces(bool includeEnergy);
     /** Leaves current forces in the Context. */
     double evaluateForces(bool includeEnergy);
 

@@ -57,8 +57,7 @@ private:
             if (done == numSubsteps)
                 d.context.setStepCount(d.context.getStepCount() + 1);
             if (d.survey.hasForces)
-                step.potentialEnergy = d.context.calcForcesAndEnergy(
-                    true, step.needsPotentialEnergy && done == numSubsteps, d.integrator.getIntegrationForceGroups());
+                step.potentialEnergy = d.sumForces(step.needsPotentialEnergy && done == numSubsteps);
             d.kernel.kick(verlet);
         }
         d.savedForces.confirm();

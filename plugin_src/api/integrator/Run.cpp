@@ -2,6 +2,8 @@
 
 #include "api/integrator/Run.h"
 
+#include "openmm/internal/ForceImpl.h"
+
 #include <chrono>
 
 using namespace OpenMM;
@@ -34,6 +36,17 @@ Dynamics::Dynamics(ContextImpl& context, const Integrator& integrator, const Set
       survey(context.getSystem()),
       kernelHandle(context.getPlatform().createKernel(IntegrateDPDEStepKernel::Name(), context)),
       kernel(kernelHandle.getAs<IntegrateDPDEStepKernel>()), savedForces(context, kernel) {}
+
+double Dynamics::sumForces(bool includeEnergy) {
+    const int groups = integrator.getIntegrationForceGroups();
+    // OpenMM's own evaluation clears and adds up a copy of the forces for each thread, which our Forces do not use.
+    if (survey.hasForeignForces || beads.hasVirtualSites || !kernel.clearForces())
+        return context.calcForcesAndEnergy(true, includeEnergy, groups);
+    double energy = 0;
+    for (ForceImpl* force : context.getForceImpls())
+        energy += force->calcForcesAndEnergy(context, true, includeEnergy, groups);
+    return energy;
+}
 
 double Dynamics::evaluateForces(bool includeEnergy) {
     savedForces.invalidate();

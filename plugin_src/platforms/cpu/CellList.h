@@ -28,6 +28,18 @@ public:
     int rowSize(int row) const { return rowStarts[row + 1] - rowStarts[row]; }
     /** Of a row that is not empty. */
     SearchRow searchRow(int row) const;
+    /** Calls visit(begin, end) on the slots of some bins of a row. They may reach past one of its ends. */
+    template <class Visit> void forEachSlotRange(int row, int firstBin, int endBin, const Visit& visit) const {
+        if (rowSize(row) == 0)
+            return;
+        const SearchRow found = searchRow(row);
+        const int begin = found.binStarts[grid.reach + firstBin], end = found.binStarts[grid.reach + endBin];
+        visit(std::max(begin, found.begin) + found.toSlot, std::min(end, found.end) + found.toSlot);
+        if (begin < found.begin)
+            visit(begin + rowSize(row) + found.toSlot, rowStarts[row + 1]);
+        if (end > found.end)
+            visit(rowStarts[row], end - rowSize(row) + found.toSlot);
+    }
     /** Starts loading a row for the search. */
     void prefetchRow(int row) const;
     SearchJob searchJob(double cutoff) const;

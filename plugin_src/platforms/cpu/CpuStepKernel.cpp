@@ -15,6 +15,9 @@ void CpuStepKernel::setModel(std::shared_ptr<const Model> newModel) {
     segments.assign(model->tables.segments.begin(), model->tables.segments.end());
     const std::vector<double>& masses = beads->inverseMass;
     const bool alike = model->numClasses == 1 && std::equal(masses.begin() + 1, masses.end(), masses.begin());
+    // At small heat capacities the fast acceptance test leaves a doubt in most batches.
+    const auto isLarge = [](const EquationOfState& eos) { return eos.heatCapacityAt(1e9) >= 25 * Boltzmann; };
+    screensFirst = std::all_of(model->classEos.begin(), model->classEos.end(), isLarge);
     states.resize(beads->size());
     traits.resize(alike ? 0 : beads->size());
     centres.resize(beads->areParticles() ? 0 : inverseMasses.size());
@@ -53,6 +56,14 @@ void CpuStepKernel::kick(const VerletStep& step) {
                 if (inverseMasses[i] > 0)
                     (*data.velocities)[i] = halfKicked(i, step);
         });
+}
+
+bool CpuStepKernel::clearForces() {
+    const Stopwatch stopwatch(verletSeconds);
+    const auto start = data.forces->begin();
+    services->workers.forRanges(static_cast<int>(data.forces->size()),
+                                [&](int begin, int end) { std::fill(start + begin, start + end, Vec3()); });
+    return true;
 }
 
 int CpuStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
@@ -152,9 +163,10 @@ int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
                           model->pairs.isSparse() ? model->pairs.partners.data() : nullptr,
                           eosRows.data(),
                           pairRows.data(),
-                          model->classTable.data()};
+                          model->classTable.data(),
+                          screensFirst};
     constexpr int None = std::numeric_limits<int>::max();
-    std::vector<SweepTally> tallies(services->search.getTiles().size(), {{}, {}, None, 0, 0});
+    std::vector<SweepTally> tallies(services->search.getTiles().size(), {{}, {}, None});
     const auto prepare = [&](const Tile& tile) {
         tile.prefetchFrom(sorted, job.scaled);
         tile.prefetchFrom(sorted, job.states);
@@ -187,7 +199,7 @@ std::vector<SweptPair> CpuStepKernel::getSweptPairs() {
             byTile[tile].push_back(
                 {scaled[pairs[i].first].id, scaled[pairs[i].second].id, search.getTiles()[tile].phase, tile, round});
     };
-    search.forEachRound({model->cutoff}, [](const Tile&) {}, record, pairSeconds);
+    search.forEachRound({model->cutoff, nullptr, 0, true}, [](const Tile&) {}, record, pairSeconds);
     std::vector<SweptPair> swept;
     for (const std::vector<SweptPair>& pairs : byTile)
         swept.insert(swept.end(), pairs.begin(), pairs.end());
@@ -196,16 +208,23 @@ std::vector<SweptPair> CpuStepKernel::getSweptPairs() {
 
 std::map<std::string, double> CpuStepKernel::getDiagnostics() {
     const PairSearch& search = services->search;
-    return {{"verletSeconds", verletSeconds},
-            {"forceSeconds", services->forceSeconds},
-            {"sortSeconds", search.sortSeconds},
-            {"searchSeconds", search.searchSeconds},
-            {"scheduleSeconds", search.scheduleSeconds},
-            {"copySeconds", copySeconds},
-            {"pairSeconds", pairSeconds},
-            {"parallelSeconds", services->workers.parallelSeconds},
-            {"numSearches", static_cast<double>(search.numRuns)},
-            {"numTiles", static_cast<double>(search.getTiles().size())}};
+    std::map<std::string, double> values = {{"verletSeconds", verletSeconds},
+                                            {"forceSeconds", services->forceSeconds},
+                                            {"sortSeconds", search.sortSeconds},
+                                            {"searchSeconds", search.searchSeconds},
+                                            {"scheduleSeconds", search.scheduleSeconds},
+                                            {"copySeconds", copySeconds},
+                                            {"pairSeconds", pairSeconds},
+                                            {"parallelSeconds", services->workers.parallelSeconds},
+                                            {"numSearches", static_cast<double>(search.numRuns)},
+                                            {"numTiles", static_cast<double>(search.getTiles().size())},
+                                            {"numLanes", static_cast<double>(search.numLanes)}};
+    for (const Tile& tile : search.getTiles())
+        values["tilesAtOnce"] += tile.phase == 0 ? 1 : 0;
+    for (const int numThreads : {1, 8, 32, 64})
+        for (const std::vector<double>& pass : search.tileSeconds)
+            values[text("lastTilesOn", numThreads)] += predictSeconds(search.getTiles(), pass, numThreads);
+    return values;
 }
 
 } // namespace dpde::cpu

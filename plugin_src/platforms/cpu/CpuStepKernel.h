@@ -14,6 +14,7 @@ public:
     void setModel(std::shared_ptr<const Model> newModel) override;
     void kickAndDrift(const VerletStep& step) override;
     void kick(const VerletStep& step) override;
+    bool clearForces() override;
     int sweep(std::uint32_t seed, std::uint64_t sweepNumber) override;
     std::vector<SweptPair> getSweptPairs() override;
     std::map<std::string, double> getDiagnostics() override;
@@ -34,6 +35,7 @@ private:
     /** For each slot. There are no traits if all beads are alike. */
     Buffer<BeadState> states;
     Buffer<BeadTraits> traits;
+    bool screensFirst = false;
     double verletSeconds = 0, copySeconds = 0, pairSeconds = 0;
 };
 

@@ -35,6 +35,8 @@ void PairFinder::findNeighbours(const CellList& sorted, const Routines& routines
         if (sorted.rowSize(firstRow) == 0 || sorted.rowSize(secondRow) == 0)
             return;
         SearchRow one = sorted.searchRow(firstRow);
+        one.begin = one.binStarts[job.reach + tile.x];
+        one.end = one.binStarts[job.reach + tile.x + tile.length];
         while ((one.begin = routines.search(job, one, sorted.searchRow(secondRow), neighbours)) < one.end) {
             for (std::vector<int>& column : neighbourColumns)
                 makeRoom(column, neighbours.capacity + 4096);
@@ -47,7 +49,7 @@ void PairFinder::findNeighbours(const CellList& sorted, const Routines& routines
     const auto at = [&](int j, int k) { return tile.rowAt(sorted.grid, j, k); };
     for (int k = 0; k < tile.depth; k++)
         for (int j = 0; j < tile.height; j++) {
-            if (alongY && alongZ) {
+            if (alongY && alongZ && tile.length == job.numBins) {
                 if (k == 0)
                     sorted.prefetchRow(at(std::min(j + 2, tile.height), k));
                 sorted.prefetchRow(j + 1 < tile.height ? at(j + 2, k + 1) : at(0, std::min(k + 2, tile.depth)));

@@ -5,11 +5,15 @@
 
 namespace dpde::cpu {
 
+/** Enough to fill the lanes of most rounds, and few enough for the second-level cache. */
+constexpr int PointsPerGroup = 1200;
+
 void PairSearch::start(const Points& newPoints) {
     const Stopwatch stopwatch(sortSeconds);
     numRuns++;
     hasKeptPairs = false;
     tiles.clear();
+    tileSeconds.clear();
     sorted.sort(points.emplace(newPoints), workers);
     tiles = cutIntoTiles(sorted);
 }
@@ -35,54 +39,72 @@ const PairList& PairSearch::pairsOf(int tile, const Selection& selection, bool k
 
 void PairSearch::forEachTile(const Selection& selection, const Prepare& prepare, const Visit& visit, double& seconds) {
     keptPairs.resize(tiles.size());
-    const auto task = [&](int tile, ThreadScratch& thread) {
+    const auto task = [&](int tile, int /*end*/, ThreadScratch& thread) {
         const PairList& pairs = pairsOf(tile, selection, true, thread);
         const Stopwatch stopwatch(thread.visitSeconds);
         prepare(tiles[tile]);
         visit(pairs.room.data(), pairs.size, tile);
     };
-    inPhases(task, seconds);
+    inPhases(groupTiles(tiles, 0, 1), task, seconds);
     hasKeptPairs = true;
 }
 
 void PairSearch::forEachRound(const Selection& selection, const Prepare& prepare, const Visit& visit, double& seconds) {
     busyRounds.resize(sorted.scaled.size());
-    const auto task = [&](int tile, ThreadScratch& thread) {
+    const auto task = [&](int begin, int end, ThreadScratch& thread) {
         EdgeColouring& colouring = thread.colouring;
-        for (const PairList* pairs = &pairsOf(tile, selection, false, thread); pairs->size > 0;
-             pairs = &colouring.waiting) {
-            int numRounds = 0;
-            {
-                const Stopwatch stopwatch(thread.scheduleSeconds);
-                numRounds = colouring.colour(*pairs, sorted, routines, tiles[tile], busyRounds.data());
-            }
+        const auto colour = [&](const PairList& pairs, bool isFirst) {
+            const Stopwatch stopwatch(thread.scheduleSeconds);
+            if (isFirst)
+                colouring.start(sorted, &tiles[begin], tiles.data() + end, busyRounds.data());
+            colouring.add(pairs, routines, busyRounds.data());
+        };
+        const auto visitRounds = [&] {
             const Stopwatch stopwatch(thread.visitSeconds);
+            for (int round = 0; round < NumRounds && colouring.sizeOf(round) > 0; round++) {
+                visit(colouring.pairsOf(round), colouring.sizeOf(round), begin);
+                thread.numLanes += (colouring.sizeOf(round) + routines.lanes - 1) / routines.lanes * routines.lanes;
+            }
+        };
+        for (int tile = begin; tile < end; tile++) {
+            const PairList& pairs = pairsOf(tile, selection, false, thread);
             prepare(tiles[tile]);
-            for (int round = 0; round < numRounds; round++)
-                visit(colouring.pairsOf(round), colouring.sizeOf(round), tile);
+            colour(pairs, tile == begin);
+        }
+        visitRounds();
+        for (const PairList* left = &colouring.takeWaiting(); left->size > 0; left = &colouring.takeWaiting()) {
+            colour(*left, true);
+            visitRounds();
         }
     };
-    inPhases(task, seconds);
+    inPhases(groupTiles(tiles, selection.keepsTilesApart ? 0 : PointsPerGroup, workers.size()), task, seconds);
 }
 
-/** A tile waits only for its neighbours of earlier phases, which gives the same result as phase after phase. */
-void PairSearch::inPhases(const std::function<void(int, ThreadScratch&)>& task, double& visitSeconds) {
+/** A group waits only for its neighbours of earlier phases, which gives the same result as phase after phase. */
+void PairSearch::inPhases(const std::vector<int>& groups, const GroupTask& task, double& visitSeconds) {
     double wallSeconds = 0;
     {
         const Stopwatch stopwatch(wallSeconds);
         std::vector<std::atomic<bool>> done(tiles.size());
-        workers.forEach(static_cast<int>(tiles.size()), [&](int index, int thread) {
-            const Tile& tile = tiles[index];
-            for (int i = 0; i < tile.numPredecessors; i++)
-                while (!done[tile.predecessors[i]].load(std::memory_order_acquire))
-                    std::this_thread::yield();
+        std::vector<double>& times = tileSeconds.emplace_back(tiles.size());
+        workers.forEach(static_cast<int>(groups.size()) - 1, [&](int group, int thread) {
+            const int begin = groups[group], end = groups[group + 1];
+            for (int tile = begin; tile < end; tile++)
+                for (int i = 0; i < tiles[tile].numPredecessors; i++)
+                    while (!done[tiles[tile].predecessors[i]].load(std::memory_order_acquire))
+                        std::this_thread::yield();
+            const auto finish = [&] {
+                for (int tile = begin; tile < end; tile++)
+                    done[tile].store(true, std::memory_order_release);
+            };
             try {
-                task(index, threads[thread]);
+                const Stopwatch groupStopwatch(times[begin]);
+                task(begin, end, threads[thread]);
             } catch (...) {
-                done[index] = true; // or its neighbours would wait for ever
+                finish(); // or its neighbours would wait for ever
                 throw;
             }
-            done[index].store(true, std::memory_order_release);
+            finish();
         });
     }
 
@@ -91,6 +113,7 @@ void PairSearch::inPhases(const std::function<void(int, ThreadScratch&)>& task, 
     for (ThreadScratch& thread : threads) {
         searching += std::exchange(thread.searchSeconds, 0);
         scheduling += std::exchange(thread.scheduleSeconds, 0);
+        numLanes += std::exchange(thread.numLanes, 0);
         visiting += std::exchange(thread.visitSeconds, 0);
     }
     const double scale = wallSeconds / (searching + scheduling + visiting);

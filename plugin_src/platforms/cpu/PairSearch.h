@@ -28,6 +28,9 @@ public:
         double cutoff;
         const int* exclusions = nullptr;
         int exclusionSpan = 0;
+        /** For sums by tile. Otherwise a round may span several tiles, how many depending on the threads, and names the
+         * first. */
+        bool keepsTilesApart = false;
     };
 
     /** Visits all the pairs of each tile at once, and keeps them for later visits. Adds its time to `seconds`. */
@@ -39,7 +42,10 @@ public:
     const CellList& getSorted() const { return sorted; }
     const std::vector<Tile>& getTiles() const { return tiles; }
 
-    std::int64_t numRuns = 0;
+    /** The searches so far, and the lanes of all batches in their rounds. */
+    std::int64_t numRuns = 0, numLanes = 0;
+    /** For each pass over the tiles of the last search, the time of each tile, or of its group on the first. */
+    std::vector<std::vector<double>> tileSeconds;
     /** Wall time so far. */
     double sortSeconds = 0, searchSeconds = 0, scheduleSeconds = 0;
 
@@ -48,11 +54,13 @@ private:
         PairFinder finder;
         EdgeColouring colouring;
         PairList pairs, selected;
+        std::int64_t numLanes = 0;
         double searchSeconds = 0, scheduleSeconds = 0, visitSeconds = 0;
     };
 
     const PairList& pairsOf(int tile, const Selection& selection, bool keep, ThreadScratch& thread);
-    void inPhases(const std::function<void(int tile, ThreadScratch& thread)>& task, double& visitSeconds);
+    using GroupTask = std::function<void(int beginTile, int endTile, ThreadScratch& thread)>;
+    void inPhases(const std::vector<int>& groups, const GroupTask& task, double& visitSeconds);
 
     Workers& workers;
     const Routines& routines;

@@ -96,6 +96,8 @@ struct SweepJob {
     const int* partners;
     const float *eosRows, *pairRows;
     const int* classTable;
+    /** Whether to propose with the fast acceptance test alone, and again in full only where that leaves a doubt. */
+    bool screensFirst;
 };
 
 struct alignas(64) SweepTally {
@@ -104,9 +106,6 @@ struct alignas(64) SweepTally {
     } friction, conduction;
     /** The lowest particle whose energy would have turned negative without Metropolis. */
     int exhausted;
-    /** Batches that were first given the fast acceptance test alone, and those of them that had to be proposed again.
-     */
-    int numScreened, numDoubted;
 };
 
 enum class PairSum : std::uint8_t { Forces, Virials, Densities };
@@ -140,6 +139,8 @@ enum class MathFunction { Log, Log1p, Exp, Expm1, CosOfTurns, SinOfTurns, Recipr
 
 struct Routines {
     const char* name;
+    /** Pairs in a batch. */
+    int lanes;
     /**
      * Appends the neighbours that the points of one row have in another, or to their right in the same. Returns the
      * point that it has reached, which is short of `one.end` if `found` needs more room.

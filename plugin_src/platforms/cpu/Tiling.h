@@ -5,8 +5,9 @@
 namespace dpde::cpu {
 
 /**
- * A bundle of rows: the unit of work for a thread. It takes the pairs within each square of 2 by 2 rows whose lower
- * corner it has, and so touches one more row in y and in z.
+ * A bundle of rows, or a stretch of one: the unit of work for a thread. It takes the pairs within each square of 2 by 2
+ * rows whose lower corner it has, if it has the first point's bin. So it touches one more row in y and in z, and a
+ * cutoff more at both ends.
  */
 struct Tile {
     /** The row that lies j rows along y and k along z from the first. */
@@ -17,9 +18,15 @@ struct Tile {
 
     /** Calls visit(begin, end) on ranges that cover the slots that the tile touches, once each. */
     template <class Visit> void forEachSlotRange(const CellList& sorted, const Visit& visit) const {
-        const int rowsY = sorted.grid.divisions[1], rowsZ = sorted.grid.divisions[2];
+        const CellGrid& grid = sorted.grid;
+        const int rowsY = grid.divisions[1], rowsZ = grid.divisions[2];
         for (int k = 0; k <= depth && k < rowsZ; k++) {
-            const int* const starts = &sorted.rowStarts[rowAt(sorted.grid, -y, k)];
+            if (length < grid.divisions[0]) {
+                for (int j = 0; j <= height && j < rowsY; j++)
+                    sorted.forEachSlotRange(rowAt(grid, j, k), x - grid.reach, x + length + grid.reach, visit);
+                continue;
+            }
+            const int* const starts = &sorted.rowStarts[rowAt(grid, -y, k)];
             visit(starts[y], starts[std::min(y + height + 1, rowsY)]);
             if (y + height == rowsY && y > 0)
                 visit(starts[0], starts[1]);
@@ -31,16 +38,24 @@ struct Tile {
         forEachSlotRange(sorted, [array](int begin, int end) { prefetch(array + begin, array + end); });
     }
 
-    /** The first row and the number of rows, along y and z. */
-    int y, z, height, depth;
-    /** Tiles lie on a chequerboard of four phases, and those of one phase touch no common row. */
+    /** The first bin along x and the first row along y and z, and how many it has of each. */
+    int x, y, z, length, height, depth;
+    /** Tiles lie on a chequerboard of up to eight phases, and those of one phase touch no common point. */
     int phase;
+    /** About how many points it has. */
+    int size;
     /** The adjacent tiles of earlier phases. */
-    std::array<int, 8> predecessors;
+    std::array<int, 26> predecessors;
     int numPredecessors;
 };
 
 /** Cuts the grid into tiles, in order of phase. The result depends on the positions only, not on the threads. */
 std::vector<Tile> cutIntoTiles(const CellList& sorted);
+
+/** The first tile of each group, and the end. A group is consecutive tiles of one phase, with about so many points. */
+std::vector<int> groupTiles(const std::vector<Tile>& tiles, int numPoints, int numThreads);
+
+/** For benchmarks: how long so many threads would take over tiles that take these times. */
+double predictSeconds(const std::vector<Tile>& tiles, const std::vector<double>& seconds, int numThreads);
 
 } // namespace dpde::cpu

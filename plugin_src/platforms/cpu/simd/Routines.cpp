@@ -41,6 +41,6 @@ void evaluate(MathFunction function, float* values, int count) {
 } // namespace
 
 extern const Routines routines = {
-    DPDE_NAME_OF(DPDE_VARIANT), search, takePairs, chooseRounds, sweep, selectPairs, sumPairs, embed, evaluate};
+    DPDE_NAME_OF(DPDE_VARIANT), Lanes, search, takePairs, chooseRounds, sweep, selectPairs, sumPairs, embed, evaluate};
 
 } // namespace dpde::cpu::DPDE_VARIANT

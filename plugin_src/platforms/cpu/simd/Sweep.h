@@ -158,6 +158,23 @@ template <bool ScreenOnly> Stage proposerFor(const Scheme& scheme) {
     return Proposers[static_cast<int>(featuresOf(scheme))];
 }
 
+/** The two proposers may round differently, so only the lanes in doubt change: no pair depends on its batch. */
+DPDE_STAGE settleDoubts(const SweepJob& job, Staged& staged, Stage propose) {
+    Flag doubted = staged.outcome.friction.rejected || staged.outcome.conduction.rejected;
+    Exchange screened = staged.exchange;
+    propose(job, staged);
+    Exchange& e = staged.exchange;
+    e = {{choose(doubted, e.momentum.x, screened.momentum.x), choose(doubted, e.momentum.y, screened.momentum.y),
+          choose(doubted, e.momentum.z, screened.momentum.z)},
+         choose(doubted, e.heat, screened.heat)};
+    const auto keepDoubted = [&](Outcome& outcome) {
+        outcome.rejected = outcome.rejected && doubted;
+        outcome.negative = outcome.negative && doubted;
+    };
+    keepDoubted(staged.outcome.friction);
+    keepDoubted(staged.outcome.conduction);
+}
+
 inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, SweepTally& tally) {
     const Stage proposeAndScreen = proposerFor<true>(job.scheme), propose = proposerFor<false>(job.scheme);
     const Stage draw = job.scheme.hasPerpendicular ? drawNoise<true> : drawNoise<false>;
@@ -178,15 +195,9 @@ inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, Swee
         couplePairs(job, staged);
         draw(job, staged);
         loadStates(job, staged);
-        // Screening alone pays only while it seldom has to be made good.
-        const bool screenOnly = 4 * tally.numDoubted <= tally.numScreened + 4;
-        if (screenOnly)
-            proposeAndScreen(job, staged);
-        if (!screenOnly || anyOf(staged.outcome.friction.rejected || staged.outcome.conduction.rejected)) {
-            propose(job, staged);
-            tally.numDoubted += screenOnly ? 1 : 0;
-        }
-        tally.numScreened += screenOnly ? 1 : 0;
+        (job.screensFirst ? proposeAndScreen : propose)(job, staged);
+        if (job.screensFirst && anyOf(staged.outcome.friction.rejected || staged.outcome.conduction.rejected))
+            settleDoubts(job, staged, propose);
         storeStates(job, staged);
         count(job, staged.batch, staged.outcome.friction, tally.friction, tally.exhausted);
         count(job, staged.batch, staged.outcome.conduction, tally.conduction, tally.exhausted);
