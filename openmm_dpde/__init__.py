@@ -6,9 +6,9 @@ __path__ = _withInstalledPackage(__path__)
 
 from . import _forces, _loader, _pickling, _workarounds, reduced
 from ._eos import BlendedEinsteinEOS, ClassicalEOS, EinsteinEOS, ReservoirEOS, TabulatedEOS
-from ._forces import LocalDensityForce, PairPotential, SoftRepulsionForce, TabulatedPairForce
+from ._forces import ConstantEnthalpyBarostat, LocalDensityForce, PairPotential, SoftRepulsionForce, TabulatedPairForce
 from ._integrator import DPDEIntegrator
-from ._observables import Profile, computeProfile
+from ._observables import Profile, computePressure, computePressureTensor, computeProfile
 from ._readers import LammpsData, readLammpsData
 from ._reporters import (
     DPDEReporter,
@@ -25,6 +25,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BlendedEinsteinEOS",
     "ClassicalEOS",
+    "ConstantEnthalpyBarostat",
     "DPDEIntegrator",
     "DPDEReporter",
     "EinsteinEOS",
@@ -39,6 +40,8 @@ __all__ = [
     "SoftRepulsionForce",
     "TabulatedEOS",
     "TabulatedPairForce",
+    "computePressure",
+    "computePressureTensor",
     "computeProfile",
     "createBeadTopology",
     "loadInternalEnergies",

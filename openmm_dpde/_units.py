@@ -16,6 +16,8 @@ Value: TypeAlias = Any
 
 #: Boltzmann's constant in kJ/mol/K.
 BOLTZMANN = 1.380649e-23 * 6.02214076e23 / 1000
+#: One bar in kJ/mol/nm^3.
+BAR = 6.02214076e23 * 1e-25
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,7 @@ TIME = Dimension(unit.picosecond, "ps")
 TEMPERATURE = Dimension(unit.kelvin, "K")
 ENERGY = Dimension(_energy, "kJ/mol")
 FORCE = Dimension(_energy / unit.nanometer, "kJ/mol/nm")
+PRESSURE = Dimension(unit.bar, "bar")
 HEAT_CAPACITY = Dimension(_energy / unit.kelvin, "kJ/mol/K")
 SIGMA = Dimension(_energy / unit.nanometer * unit.picosecond**0.5, "kJ/mol/nm ps^0.5")
 KAPPA = Dimension(_energy * unit.kelvin / unit.picosecond, "kJ/mol K/ps")

@@ -1,7 +1,7 @@
 """Reduced units, in which kB = 1, as Quantities.
 
-Read length, mass, energy and time as nm, amu, kJ/mol and ps. Then only temperatures, heat capacities and
-conductivities need converting; all else is passed as a bare number.
+Read length, mass, energy and time as nm, amu, kJ/mol and ps. Then only temperatures, heat capacities,
+conductivities and pressures need converting; all else is passed as a bare number.
 
 >>> from openmm_dpde import ClassicalEOS, DPDEIntegrator, reduced
 >>> integrator = DPDEIntegrator(ClassicalEOS(reduced.heatCapacity(60)), 3, reduced.conductivity(50), 1, 0.01)
@@ -13,7 +13,7 @@ from openmm import unit as _unit
 
 from . import _units
 
-__all__ = ["conductivity", "heatCapacity", "temperature"]
+__all__ = ["conductivity", "heatCapacity", "pressure", "temperature"]
 
 
 def _scale(x: _units.Value, factor: float, dimension: _units.Dimension) -> _unit.Quantity:
@@ -29,6 +29,11 @@ def temperature(x: _units.Value) -> _unit.Quantity:
 def heatCapacity(x: _units.Value) -> _unit.Quantity:
     """`x` times kB, in kJ/mol/K."""
     return _scale(x, _units.BOLTZMANN, _units.HEAT_CAPACITY)
+
+
+def pressure(x: _units.Value) -> _unit.Quantity:
+    """`x` kJ/mol/nm^3 in bar."""
+    return _scale(x, 1 / _units.BAR, _units.PRESSURE)
 
 
 def conductivity(x: _units.Value) -> _unit.Quantity:

@@ -1,16 +1,14 @@
-"""What the Python faces of our Forces share."""
+"""What the Forces of our pair loop share."""
 
-import builtins
 from collections.abc import Iterable
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar
 
 import openmm
 
 from .._errors import InvalidTypeError
 from .._loader import native
 from .._units import asFlag, asInteger
-
-Self = TypeVar("Self", bound="PairForce")
+from .native_force import NativeForce
 
 
 def addressOf(context: openmm.Context) -> int:
@@ -19,30 +17,10 @@ def addressOf(context: openmm.Context) -> int:
     return int(context.this)
 
 
-class PairForce(openmm.Force):
+class PairForce(NativeForce):
     """A Force on typed particles that our own pair loop evaluates."""
 
     _native: ClassVar[Any] = native.PairForce
-
-    @property
-    def _cpp(self) -> Any:
-        return self._native.at(int(self.this))
-
-    @classmethod
-    def isinstance(cls, force: Any) -> bool:
-        """Whether a force is of this class, even if OpenMM has handed it out as a plain Force."""
-        return builtins.isinstance(force, openmm.Force) and cls._native.at(int(force.this)) is not None
-
-    @classmethod
-    def cast(cls: type[Self], force: openmm.Force) -> Self:
-        """The same force with all its methods, for one from `System.getForce` or from XmlSerializer."""
-        if not cls.isinstance(force):
-            raise InvalidTypeError(
-                f"This {type(force).__name__} is not a {cls.__name__}. Check with {cls.__name__}.isinstance()."
-            )
-        view = cls.__new__(cls)
-        view.this = force.this
-        return view
 
     def setUsesPeriodicBoundaryConditions(self, periodic: bool) -> None:
         """It is on by default. Its getter is `usesPeriodicBoundaryConditions`, as for every Force."""

@@ -1,4 +1,4 @@
-"""Density, flow and temperatures in slabs along an axis."""
+"""Density, flow, temperatures and stress in slabs along an axis."""
 
 from __future__ import annotations
 
@@ -12,8 +12,10 @@ from openmm import app, unit
 
 from .._errors import InvalidValueError
 from .._integrator import findIntegrator
+from .._loader import native
 from .._particles import findContext, findReservoirs, getConstraints, getMasses, toIndices
-from .._units import BOLTZMANN, LENGTH, Dimension, Value, asInteger
+from .._units import BAR, BOLTZMANN, LENGTH, PRESSURE, Dimension, Value, asFlag, asInteger
+from .pressure import toMatrices
 
 _SPEED = unit.nanometer / unit.picosecond
 _AREA = Dimension(unit.nanometer**2, "nm^2")
@@ -44,6 +46,9 @@ class Profile:
     internalTemperature
         In K, by the moment estimator over the bin's particles, walls included and reservoirs left out. A bin with
         only reservoirs has their mean temperature, and an empty bin NaN.
+    stress
+        (numBins, 3, 3), the pressure tensor in bar, so positive under compression. Its kinetic part is that of the
+        motion about `velocity`, and each particle has half the virial of its pairs. None unless it was asked for.
     """
 
     centers: unit.Quantity
@@ -53,6 +58,7 @@ class Profile:
     velocity: unit.Quantity
     kineticTemperature: unit.Quantity
     internalTemperature: unit.Quantity
+    stress: unit.Quantity | None = None
 
 
 def computeProfile(
@@ -63,6 +69,7 @@ def computeProfile(
     limits: Value = None,
     particles: ArrayLike | None = None,
     crossSection: Value = None,
+    stress: bool = False,
 ) -> Profile:
     """Measure density, flow and both temperatures in equal slabs along an axis.
 
@@ -86,6 +93,8 @@ def computeProfile(
     crossSection
         The area of a slab in nm^2 (its length in nm in two dimensions), for the densities. The default is that of
         the periodic box, or without periodic boundaries that of the particles' bounding box.
+    stress
+        Also measure the pressure tensor. All Forces between particles must be those of this package.
 
     >>> profile = computeProfile(simulation, "x", 20)
     >>> plt.plot(profile.centers / unit.nanometer, profile.internalTemperature / unit.kelvin)
@@ -142,6 +151,13 @@ def computeProfile(
     internal = _ratio(total(energies * finite), total(weights))
     fixed = _ratio(total(temperatures * reservoir), total(reservoir))
 
+    tensors = None
+    if asFlag("stress", stress):
+        tensors = toMatrices(native.sumStressByBin(int(context.this), bins, np.nan_to_num(flow).ravel()).reshape(-1, 6))
+        tensors[:, dimensions:] = tensors[:, :, dimensions:] = 0
+        thickness = 1 if dimensions == 3 else state.getPeriodicBoxVectors()[2][2].value_in_unit(unit.nanometer)
+        tensors = PRESSURE.quantity(tensors / (volume * thickness * BAR))
+
     perVolume = unit.nanometer**-dimensions
     return Profile(
         centers=unit.Quantity((edges[1:] + edges[:-1]) / 2, unit.nanometer),
@@ -151,6 +167,7 @@ def computeProfile(
         velocity=unit.Quantity(flow, _SPEED),
         kineticTemperature=unit.Quantity(kinetic, unit.kelvin),
         internalTemperature=unit.Quantity(np.where(total(finite) > 0, internal, fixed), unit.kelvin),
+        stress=tensors,
     )
 
 

@@ -13,12 +13,14 @@ from openmm import app, unit
 
 from .._errors import InvalidTypeError, InvalidValueError
 from .._integrator import DPDEIntegrator, findIntegrator
+from .._observables.pressure import computePressureTensor, meanPressure
 from .._particles import findReservoirs
-from .._units import BOLTZMANN, asFlag
+from .._units import BAR, BOLTZMANN, asFlag
 from .common import appendWhole, createOutput, stepsToNextReport, toStepCount
 from .rejections import RejectionRates
 
 _ENERGY = unit.kilojoule_per_mole
+_ELEMENTS = {"Pxx": (0, 0), "Pyy": (1, 1), "Pzz": (2, 2), "Pxy": (0, 1), "Pxz": (0, 2), "Pyz": (1, 2)}
 
 
 class DPDEReporter:
@@ -46,7 +48,9 @@ class DPDEReporter:
     totalSteps
         The step count at which the run ends; the two options above need it.
     reducedUnits
-        Write temperatures as kB T and label the columns "reduced".
+        Write temperatures as kB T and pressures in kJ/mol/nm^3, and label the columns "reduced".
+    pressure
+        Add the pressure and the six elements of its tensor (bar), and the volume of the box (nm^3).
 
     >>> simulation.reporters.append(DPDEReporter("run.csv", 100))
     """
@@ -62,6 +66,7 @@ class DPDEReporter:
         remainingTime: bool = False,
         totalSteps: int | None = None,
         reducedUnits: bool = False,
+        pressure: bool = False,
     ) -> None:
         self._reportInterval = toStepCount("reportInterval", reportInterval)
         if (progress or remainingTime) and totalSteps is None:
@@ -73,6 +78,7 @@ class DPDEReporter:
         self._progress = asFlag("progress", progress)
         self._remainingTime = asFlag("remainingTime", remainingTime)
         self._reducedUnits = asFlag("reducedUnits", reducedUnits)
+        self._pressure = asFlag("pressure", pressure)
         self._rates = RejectionRates()
         self._started: tuple[int, float] | None = None
         self._out: Path | TextIO
@@ -118,6 +124,12 @@ class DPDEReporter:
             scale * _internalTemperature(integrator),
             *self._rates.measure(integrator),
         ]
+        if self._pressure:
+            tensor = computePressureTensor(simulation.context).value_in_unit(unit.bar) * (
+                BAR if self._reducedUnits else 1
+            )
+            values += [meanPressure(simulation.context, tensor), *(float(tensor[ij]) for ij in _ELEMENTS.values())]
+            values.append(state.getPeriodicBoxVolume().value_in_unit(unit.nanometer**3))
         if self._progress:
             values.insert(0, f"{100 * step / self._totalSteps:.1f}%")
         if self._remainingTime:
@@ -132,6 +144,9 @@ class DPDEReporter:
         names += [f"{k} Energy ({energyUnit})" for k in ("Kinetic", "Potential", "Internal", "Total")]
         names += [f"{kind} Temperature ({temperatureUnit})" for kind in ("Kinetic", "Internal")]
         names += ["Friction Rejection Rate", "Conduction Rejection Rate"]
+        if self._pressure:
+            pressureUnit, volumeUnit = ("reduced",) * 2 if self._reducedUnits else ("bar", "nm^3")
+            names += [f"{name} ({pressureUnit})" for name in ("Pressure", *_ELEMENTS)] + [f"Box Volume ({volumeUnit})"]
         names += ["Time Remaining"] if self._remainingTime else []
         return "#" + self._separator.join(f'"{name}"' for name in names)
 

@@ -27,6 +27,8 @@ inline Box boxOf(OpenMM::ContextImpl& context) {
     return box;
 }
 
+inline double volumeOf(const Box& box) { return box[0][0] * box[1][1] * box[2][2]; }
+
 struct MoveCounts {
     std::int64_t attempted = 0;
     /** For any cause. */

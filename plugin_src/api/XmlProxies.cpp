@@ -1,6 +1,7 @@
 #include "api/XmlProxies.h"
 
 #include "api/forces/AllForces.h"
+#include "api/forces/ConstantEnthalpyBarostat.h"
 #include "api/integrator/IntegratorXml.h"
 #include "openmm/serialization/SerializationProxy.h"
 
@@ -44,6 +45,7 @@ template <class... Classes> void registerForces(ClassList<Classes...> /*classes*
 void registerXmlProxies() {
     registerProxy<DPDEIntegrator, IntegratorProxy>();
     registerForces(AllForces());
+    registerProxy<ConstantEnthalpyBarostat>();
 }
 
 } // namespace dpde

@@ -4,7 +4,7 @@
 #define DPDE_UNROLL
 #endif
 
-enum { PairStream = 0, PerpendicularStream = 1, CanonicalStream = 2 };
+enum { PairStream = 0, PerpendicularStream = 1, CanonicalStream = 2, BarostatStream = 3 };
 
 typedef struct {
     unsigned int seed, sweepLow, sweepHigh;

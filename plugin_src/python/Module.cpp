@@ -128,5 +128,6 @@ NB_MODULE(_native, module) {
     bindRun(module);
     bindIntegrator(module);
     bindForces(module);
+    bindPressure(module);
     bindArrays(module);
 }

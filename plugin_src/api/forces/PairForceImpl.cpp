@@ -39,7 +39,7 @@ void PairForceImpl::update(ContextImpl& context) {
 double PairForceImpl::calcForcesAndEnergy(ContextImpl& context, bool includeForces, bool includeEnergy, int groups) {
     if (isFirstOfContext)
         getKernel().forgetPairs();
-    if ((static_cast<unsigned>(groups) & (1U << forceGroup)) == 0)
+    if (!isIn(groups))
         return 0;
     return getKernel().execute(prepare(context), includeForces, includeEnergy);
 }

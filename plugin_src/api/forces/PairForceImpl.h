@@ -19,6 +19,8 @@ public:
     double calcForcesAndEnergy(OpenMM::ContextImpl& context, bool includeForces, bool includeEnergy,
                                int groups) override;
     PairObservables observe(OpenMM::ContextImpl& context);
+    bool isIn(int groups) const { return (static_cast<unsigned>(groups) & (1U << forceGroup)) != 0; }
+    double getCutoff() const { return model->cutoff; }
 
     // OpenMM's default declares the forces invalid, which would cost a second evaluation in every step.
     void updateContextState(OpenMM::ContextImpl& /*context*/, bool& /*forcesInvalid*/) override {}

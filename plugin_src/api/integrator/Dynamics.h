@@ -75,6 +75,7 @@ protected:
 };
 
 std::unique_ptr<Stage> createHamiltonianStage(Dynamics& dynamics);
+std::unique_ptr<Stage> createBarostatStage(Dynamics& dynamics);
 std::unique_ptr<Stage> createProjectionStage(Dynamics& dynamics);
 
 } // namespace dpde

@@ -8,6 +8,7 @@
 #include "openmm/MonteCarloBarostat.h"
 #include "openmm/MonteCarloFlexibleBarostat.h"
 #include "openmm/MonteCarloMembraneBarostat.h"
+#include "openmm/serialization/SerializationNode.h"
 #include "openmm/serialization/SerializationProxy.h"
 
 using namespace OpenMM;
@@ -15,7 +16,17 @@ using namespace OpenMM;
 namespace dpde {
 namespace {
 
-/** By name, since some classes are in libraries that we do not link. */
+double longestCutoffIn(const SerializationNode& node) {
+    double longest = 0;
+    for (const char* name : {"cutoff", "cutoffDistance", "VdwCutoff"})
+        longest = std::max(longest, node.getDoubleProperty(name, 0));
+    for (const SerializationNode& child : node.getChildren())
+        longest = std::max(longest, longestCutoffIn(child));
+    return longest;
+}
+
+} // namespace
+
 std::string classOf(const Force& force) {
     try {
         return SerializationProxy::getProxy(typeid(force)).getTypeName();
@@ -24,7 +35,22 @@ std::string classOf(const Force& force) {
     }
 }
 
-} // namespace
+/** Forces have no common getter for it, but their XML has it, also that of Forces within others. */
+double findStockCutoff(const System& system) {
+    double longest = 0;
+    for (const Force* force : ForceSurvey(system).foreignForces) {
+        if (!force->usesPeriodicBoundaryConditions())
+            continue;
+        try {
+            SerializationNode node;
+            SerializationProxy::getProxy(typeid(*force)).serialize(force, node);
+            longest = std::max(longest, longestCutoffIn(node));
+        } catch (const OpenMMException&) {
+            continue; // without XML, it has to check the box itself
+        }
+    }
+    return longest;
+}
 
 ForceSurvey::ForceSurvey(const System& system) : periodic(system.usesPeriodicBoundaryConditions()) {
     for (int i = 0; i < system.getNumForces(); i++) {
@@ -36,11 +62,15 @@ ForceSurvey::ForceSurvey(const System& system) : periodic(system.usesPeriodicBou
             thermostats.push_back(&force);
         } else if (!describeBarostat(force).temperature.empty()) {
             barostats.push_back(&force);
+        } else if (name == "ConstantEnthalpyBarostat") {
+            enthalpyBarostats.push_back(&force);
         } else if (name == "RPMDMonteCarloBarostat") {
             idleForces.push_back(&force);
         } else {
             hasForces = true;
-            hasForeignForces |= dynamic_cast<const PairForce*>(&force) == nullptr;
+            if (dynamic_cast<const PairForce*>(&force) == nullptr)
+                foreignForces.push_back(&force);
+            hasForeignForces = !foreignForces.empty();
             inspect(force);
         }
         changesMomentum |= name == "AndersenThermostat" || name == "CustomExternalForce";

@@ -22,6 +22,7 @@ struct ForceSurvey {
     /** Whether an external field or a thermostat changes the total momentum. */
     bool changesMomentum = false;
     std::vector<const OpenMM::Force*> barostats, thermostats, drudeForces, idleForces;
+    std::vector<const OpenMM::Force*> enthalpyBarostats, foreignForces;
     /** Those that may read absolute positions, and whether devices keep each one's particles in one periodic image. */
     std::vector<std::pair<const OpenMM::Force*, bool>> absoluteForces;
 
@@ -37,6 +38,12 @@ struct StockBarostat {
 };
 
 StockBarostat describeBarostat(const OpenMM::Force& barostat);
+
+/** The longest cutoff of the periodic Forces that are not ours, or 0. */
+double findStockCutoff(const OpenMM::System& system);
+
+/** By name, since some classes are in libraries that we do not link. */
+std::string classOf(const OpenMM::Force& force);
 
 /** The class of a Force for a message, with its name if the user has given it one. */
 std::string describe(const OpenMM::Force& force);

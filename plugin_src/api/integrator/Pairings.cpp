@@ -92,9 +92,8 @@ bool Pairings::warnOfBarostat(const Force& force) {
     if (!d.model->hasOnlyReservoirs())
         return warnOnce(force, 1, [] {
             return " trades energy with a heat bath of its own: the work of compression does not heat the fluid, and "
-                   "neither energy nor enthalpy is conserved. For constant temperature and pressure give every "
-                   "particle "
-                   "a ReservoirEOS.";
+                   "neither energy nor enthalpy is conserved. Use a ConstantEnthalpyBarostat, or for constant "
+                   "temperature and pressure give every particle a ReservoirEOS.";
         });
     const double own = d.context.getParameter(barostat.temperature);
     for (const EquationOfState& eos : d.model->classEos)

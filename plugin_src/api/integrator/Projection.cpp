@@ -31,7 +31,7 @@ public:
     void noticeChanges() override {
         if (!target)
             return;
-        const double held = *target;
+        const double held = *target + inflow();
         const auto [total, scale] = measure();
         if (!(std::abs(total - held) <= d.kernel.getEnergyResolution() * scale))
             target.reset();
@@ -40,20 +40,20 @@ public:
     void prepare(StepRecord& step) override {
         step.needsPotentialEnergy |= d.settings.energyProjection && !canQueue();
         if (d.settings.energyProjection && !target)
-            target = measure().first;
+            target = measure().first - inflow();
     }
 
     void apply(StepRecord& step) override {
         if (!target)
             return;
         if (!step.needsPotentialEnergy) {
-            d.kernel.queueProjection(*target, d.survey.hasForces);
+            d.kernel.queueProjection(*target + inflow(), d.survey.hasForces);
             queuedSteps.push_back(d.context.getStepCount());
             if (queuedSteps.size() == d.kernel.getProjectionQueueLength())
                 synchronize();
             return;
         }
-        const double total = *target;
+        const double total = *target + inflow();
         synchronize();
         const EnergySums sums = d.kernel.sumEnergies();
         const double factor = (total - sums.kinetic - step.potentialEnergy - sums.reservoirs) / sums.internal;
@@ -86,6 +86,8 @@ public:
     }
 
 private:
+    double inflow() const { return d.ledger.heat + d.ledger.wallWork + d.ledger.barostatWork; }
+
     /** The host waits in every step anyway for the energy of OpenMM's forces, and without Metropolis for the sweep. */
     bool canQueue() const {
         return d.kernel.getProjectionQueueLength() > 0 && !d.survey.hasForeignForces && d.settings.metropolis;
@@ -111,7 +113,7 @@ private:
                 std::abs(potential) + sums.kinetic + sums.internal + std::abs(sums.reservoirs)};
     }
 
-    /** The total energy that is held. */
+    /** What is held: the total energy less inflow(). */
     std::optional<double> target;
     /** The steps whose projections are not booked yet. */
     std::vector<long long> queuedSteps;

@@ -1,0 +1,281 @@
+// The stage of a ConstantEnthalpyBarostat: Metropolis moves of the volume, paid from the internal energies.
+
+#include "api/Warnings.h"
+#include "api/forces/ConstantEnthalpyBarostat.h"
+#include "api/forces/PairForceImpl.h"
+#include "api/integrator/Dynamics.h"
+#include "openmm/CustomNonbondedForce.h"
+#include "openmm/NonbondedForce.h"
+
+#include <utility>
+
+using namespace OpenMM;
+
+namespace dpde {
+namespace {
+
+/** The half-width of the moves in nm^3, tuned as by OpenMM's barostats, and the counts since it last changed. */
+struct MoveWidth {
+    double width = 0;
+    std::int64_t attempted = 0, accepted = 0;
+
+    void record(bool wasAccepted, double volume) {
+        accepted += wasAccepted ? 1 : 0;
+        if (++attempted < 10)
+            return;
+        if (4 * accepted < attempted)
+            *this = {width / 1.1};
+        else if (4 * accepted > 3 * attempted) // the cap only ends growth: a width that followed V would bias V
+            *this = {width < 0.3 * volume ? width * 1.1 : width};
+    }
+};
+
+/** How the internal energies pay for a move, and what that adds to the logarithm of the Metropolis ratio. */
+struct Payment {
+    double logRatio;
+    /** The energies after it. Without any, all but the reservoirs' are multiplied by `factor`. */
+    std::vector<double> energies;
+    double factor = 1;
+};
+
+class BarostatStage : public Stage {
+public:
+    explicit BarostatStage(Dynamics& dynamics) : Stage(dynamics), stockCutoff(findStockCutoff(d.context.getSystem())) {}
+
+    void check() override {
+        const ConstantEnthalpyBarostat* barostat = findActive();
+        if (barostat == nullptr)
+            return;
+        requireFinite(text("The parameter ", ConstantEnthalpyBarostat::Pressure), getPressure());
+        for (const Force* other : d.survey.enthalpyBarostats)
+            requireAlone(*barostat, *other, dynamic_cast<const ConstantEnthalpyBarostat&>(*other).getFrequency());
+        for (const Force* other : d.survey.barostats)
+            requireAlone(*barostat, *other, describeBarostat(*other).frequency);
+        if (!d.settings.periodic.value_or(true))
+            throw OpenMMException("A ConstantEnthalpyBarostat needs a periodic box. Remove it, or call "
+                                  "setUsesPeriodicBoundaryConditions(True) on the integrator.");
+        for (ForceImpl* impl : d.context.getForceImpls())
+            if (const Force& force = impl->getOwner(); actsOnAllPairs(force) && !force.usesPeriodicBoundaryConditions())
+                throw OpenMMException(text("A ConstantEnthalpyBarostat needs a periodic box, but the ", describe(force),
+                                           " is not periodic. Make it so, or remove the barostat."));
+        if (d.settings.numDimensions == 2 && barostat->getAxes() == "z")
+            throw OpenMMException("The ConstantEnthalpyBarostat scales only z, which plays no part in two dimensions. "
+                                  "Give it the axes 'x', 'y' or 'xy'.");
+    }
+
+    void prepare(StepRecord& step) override {
+        due = findActive();
+        if (due != nullptr && (d.sweepNumber + 1) % due->getFrequency() != 0)
+            due = nullptr;
+        step.needsPotentialEnergy |= due != nullptr;
+    }
+
+    void apply(StepRecord& step) override {
+        if (due == nullptr)
+            return;
+        const double volume = volumeOf(boxOf(d.context));
+        if (tuning.width == 0)
+            tuning.width = 0.01 * volume;
+        const scalar::NoiseKey key = {d.seed, static_cast<std::uint32_t>(d.sweepNumber),
+                                      static_cast<std::uint32_t>(d.sweepNumber >> 32)};
+        const scalar::RandomWords words = scalar::philox(key, scalar::BarostatStream, 0, 0);
+        const double ratio = 1 + tuning.width / volume * (2 * scalar::uniformOf(words.a) - 1);
+        tuning.record(ratio > 0 && attempt(ratio, scalar::uniformOf(words.b), step), volume);
+    }
+
+    void save(Chunks& chunks) const override {
+        if (tuning.width > 0)
+            chunks.put("BarostatWidth", tuning);
+    }
+
+    void restore(const Chunks& chunks) override {
+        tuning = chunks.get<MoveWidth>("BarostatWidth").value_or(MoveWidth());
+    }
+
+private:
+    /** Tries to multiply the volume by `ratio`. Either way it leaves current forces, and their energy in `step`. */
+    bool attempt(double ratio, double uniform, StepRecord& step) {
+        const Box box = boxOf(d.context);
+        const Vec3 stretch = stretchFor(ratio);
+        Box newBox = box;
+        for (Vec3& vector : newBox)
+            for (int axis = 0; axis < 3; axis++)
+                vector[axis] *= stretch[axis];
+        if (!fitsCutoffs(newBox, stretch))
+            return false;
+
+        d.kernel.synchronize(); // a fault of this step must not pass for one of the move
+        d.context.getPositions(positions);
+        const int numFreeMolecules = moveMolecules(stretch);
+        const double volumeWork = getPressure() * Bar * (volumeOf(newBox) - volumeOf(box));
+        double newEnergy = 0;
+        try {
+            newEnergy = place(newBox, moved);
+        } catch (const OpenMMException&) {
+            setGeometry(box, positions);
+            throw;
+        }
+
+        const std::optional<Payment> payment = pay(newEnergy - step.potentialEnergy + volumeWork);
+        if (!payment || !(std::log(uniform) < numFreeMolecules * std::log(ratio) + payment->logRatio)) {
+            step.potentialEnergy = place(box, positions);
+            return false;
+        }
+        if (payment->energies.empty())
+            d.kernel.scaleInternalEnergies(payment->factor);
+        else
+            d.kernel.setField(InternalEnergyField, payment->energies);
+        step.potentialEnergy = newEnergy;
+        d.ledger.barostatWork -= volumeWork;
+        return true;
+    }
+
+    /** Nothing if the internal energies do not suffice. */
+    std::optional<Payment> pay(double work) {
+        const Model& model = *d.model;
+        if (model.hasOnlyReservoirs()) {
+            Payment payment = {0, d.kernel.getField(InternalEnergyField)};
+            const double share = work / d.beads.size();
+            for (int bead = 0; bead < d.beads.size(); bead++) {
+                payment.energies[bead] -= share;
+                payment.logRatio -= share * model.eosOfBead(bead).getTerms().reservoirBeta;
+            }
+            return payment;
+        }
+
+        const double change = -work / d.kernel.sumEnergies().internal;
+        if (!(change > -1) || std::isinf(change))
+            return std::nullopt;
+        // Of the n energies, n - 1 are free, since the enthalpy fixes their sum.
+        double exponent = -1, entropyGain = 0;
+        std::vector<double> energies;
+        for (int bead = 0; bead < d.beads.size(); bead++) {
+            const EquationOfState& eos = model.eosOfBead(bead);
+            if (eos.getKind() == EquationOfState::Kind::Classical) {
+                exponent += 1 + eos.getTerms().classical;
+            } else if (!eos.isReservoir()) {
+                if (energies.empty())
+                    energies = d.kernel.getField(InternalEnergyField);
+                exponent += 1;
+                entropyGain += eos.entropy(energies[bead] * (1 + change)) - eos.entropy(energies[bead]);
+            }
+        }
+        return Payment{exponent * std::log1p(change) + entropyGain, {}, 1 + change};
+    }
+
+    Vec3 stretchFor(double ratio) const {
+        const auto isScaled = [&](int axis) { return axis < d.model->numDimensions && due->scales(axis); };
+        const int numAxes = int{isScaled(0)} + int{isScaled(1)} + int{isScaled(2)};
+        const double factor = std::pow(ratio, 1.0 / numAxes);
+        return {isScaled(0) ? factor : 1, isScaled(1) ? factor : 1, isScaled(2) ? factor : 1};
+    }
+
+    /**
+     * Fills `moved` with each molecule translated as its centre is stretched. Returns how many are free. The centre of
+     * one that is tied to walls is theirs, and is no degree of freedom.
+     */
+    int moveMolecules(const Vec3& stretch) {
+        const auto shiftOf = [&](const Vec3& r) {
+            return Vec3(r[0] * (stretch[0] - 1), r[1] * (stretch[1] - 1), r[2] * (stretch[2] - 1));
+        };
+        const std::vector<double>& masses = d.beads.particleMass;
+        const std::vector<std::vector<int>>& molecules = d.context.getMolecules();
+        moved.resize(positions.size());
+        int numFree = 0;
+        if (molecules.size() == positions.size()) {
+            for (std::size_t i = 0; i < positions.size(); i++) {
+                moved[i] = positions[i] + shiftOf(positions[i]);
+                numFree += masses[i] > 0 ? 1 : 0;
+            }
+            return numFree;
+        }
+        for (const std::vector<int>& molecule : molecules) {
+            Vec3 moment, anchors;
+            double mass = 0, numAnchors = 0;
+            for (const int i : molecule) {
+                moment += positions[i] * masses[i];
+                mass += masses[i];
+                if (masses[i] == 0 && !d.context.getSystem().isVirtualSite(i)) {
+                    anchors += positions[i];
+                    numAnchors++;
+                }
+            }
+            numFree += numAnchors == 0 ? 1 : 0;
+            const Vec3 shift = shiftOf(numAnchors == 0 ? moment / mass : anchors / numAnchors);
+            for (const int i : molecule)
+                moved[i] = positions[i] + shift;
+        }
+        return numFree;
+    }
+
+    void setGeometry(const Box& box, const std::vector<Vec3>& where) {
+        d.context.setPeriodicBoxVectors(box[0], box[1], box[2]);
+        d.context.setPositions(where);
+        if (d.beads.hasVirtualSites) // a site of crystal symmetry does not follow its molecule
+            d.context.computeVirtualSites();
+        d.energyTouched = d.positionsTouched = false; // they tell of the user's changes
+    }
+
+    /** Returns the potential energy. */
+    double place(const Box& box, const std::vector<Vec3>& where) {
+        setGeometry(box, where);
+        return d.evaluateForces(true);
+    }
+
+    /** Warns once if a tenth of a hundred moves do not fit. */
+    bool fitsCutoffs(const Box& box, const Vec3& stretch) {
+        double cutoff = std::max(stockCutoff, d.model->cutoff);
+        for (ForceImpl* impl : d.context.getForceImpls())
+            if (const auto* ours = dynamic_cast<const PairForceImpl*>(impl))
+                cutoff = std::max(cutoff, ours->getCutoff());
+        if (numChecked++ % 100 == 0)
+            numTooSmall = 0;
+        for (int axis = 0; axis < 3; axis++)
+            if (stretch[axis] < 1 && box[axis][axis] < 2 * cutoff) {
+                if (++numTooSmall == 10 && !std::exchange(hasWarned, true))
+                    warn(text("The ConstantEnthalpyBarostat keeps rejecting moves that would make the box too small "
+                              "along ",
+                              "xyz"[axis], " for the cutoff of ", cutoff, " nm, so the pressure stays below ",
+                              getPressure(), " bar. Use more particles, a shorter cutoff or a lower pressure."));
+                return false;
+            }
+        return true;
+    }
+
+    const ConstantEnthalpyBarostat* findActive() const {
+        for (const Force* force : d.survey.enthalpyBarostats)
+            if (const auto* barostat = dynamic_cast<const ConstantEnthalpyBarostat*>(force);
+                barostat->getFrequency() > 0)
+                return barostat;
+        return nullptr;
+    }
+
+    /** In bar. */
+    double getPressure() const { return d.context.getParameter(ConstantEnthalpyBarostat::Pressure); }
+
+    static void requireAlone(const Force& barostat, const Force& other, int otherFrequency) {
+        if (&other != &barostat && otherFrequency != 0)
+            throw OpenMMException(text("The System has a ConstantEnthalpyBarostat and also a ", describe(other),
+                                       ". Remove one, or switch it off with setFrequency(0)."));
+    }
+
+    static bool actsOnAllPairs(const Force& force) {
+        return dynamic_cast<const PairForce*>(&force) != nullptr ||
+               dynamic_cast<const NonbondedForce*>(&force) != nullptr ||
+               dynamic_cast<const CustomNonbondedForce*>(&force) != nullptr;
+    }
+
+    const double stockCutoff;
+    /** The barostat, if this step ends with a move. */
+    const ConstantEnthalpyBarostat* due = nullptr;
+    MoveWidth tuning;
+    std::vector<Vec3> positions, moved;
+    std::int64_t numChecked = 0, numTooSmall = 0;
+    bool hasWarned = false;
+};
+
+} // namespace
+
+std::unique_ptr<Stage> createBarostatStage(Dynamics& dynamics) { return std::make_unique<BarostatStage>(dynamics); }
+
+} // namespace dpde

@@ -1,0 +1,276 @@
+#include "api/observables/Pressure.h"
+
+#include "api/forces/ConstantEnthalpyBarostat.h"
+#include "api/forces/PairForceImpl.h"
+#include "api/integrator/DPDEIntegrator.h"
+#include "openmm/CompoundIntegrator.h"
+#include "openmm/NonbondedForce.h"
+#include "openmm/VirtualSite.h"
+#include "openmm/reference/ReferenceVirtualSites.h"
+
+using namespace OpenMM;
+
+namespace dpde {
+namespace {
+
+/** OpenMM gives the ContextImpl only to a Force. */
+struct ImplAccess : Force {
+    using Force::getContextImpl;
+    ForceImpl* createImpl() const override { return nullptr; }
+};
+
+/** The current one, or else the first, or null. */
+const DPDEIntegrator* findDPDEIntegrator(const Integrator& root) {
+    if (const auto* compound = dynamic_cast<const CompoundIntegrator*>(&root))
+        if (const auto* current = findDPDEIntegrator(compound->getIntegrator(compound->getCurrentIntegrator())))
+            return current;
+    const std::vector<const DPDEIntegrator*> all = DPDEIntegrator::findAllIn(root);
+    return all.empty() ? nullptr : all[0];
+}
+
+/** Adds the symmetric part of the outer product to six numbers. */
+void addOuter(double* sums, const Vec3& a, const Vec3& b) {
+    for (int k = 0; k < 6; k++) {
+        const auto [i, j] = TensorAxes[k];
+        sums[k] += 0.5 * (a[i] * b[j] + a[j] * b[i]);
+    }
+}
+
+/** The parts of the pressure that belong to particles, at one instant. */
+class Measurement {
+public:
+    explicit Measurement(Context& owner)
+        : context(ImplAccess().getContextImpl(owner)), integrator(findDPDEIntegrator(context.getIntegrator())),
+          run(integrator != nullptr ? &integrator->getRun() : nullptr),
+          ownBeads(run != nullptr ? Beads() : Beads(context.getSystem())),
+          beads(run != nullptr ? run->beads : ownBeads), groups(context.getIntegrator().getIntegrationForceGroups()) {}
+
+    bool isPeriodic() const {
+        return context.getSystem().usesPeriodicBoundaryConditions() ||
+               (integrator != nullptr && integrator->getSettings().periodic.value_or(false));
+    }
+
+    /** Those that act between particles, and are not ours. */
+    std::vector<const Force*> findStockForces() const {
+        std::vector<const Force*> found;
+        for (const Force* force : ForceSurvey(context.getSystem()).foreignForces) {
+            const auto* nonbonded = dynamic_cast<const NonbondedForce*>(force);
+            const bool counts = isIntegrated(force->getForceGroup()) ||
+                                (nonbonded != nullptr && isIntegrated(nonbonded->getReciprocalSpaceForceGroup()));
+            if (counts && classOf(*force) != "CustomExternalForce")
+                found.push_back(force);
+        }
+        return found;
+    }
+
+    /** Twice the kinetic energy tensor of the beads. */
+    Tensor sumKinetic() const {
+        std::vector<Vec3> velocities;
+        context.getVelocities(velocities);
+        Tensor sums = {};
+        for (int bead = 0; bead < beads.size(); bead++)
+            if (beads.inverseMass[bead] > 0) {
+                const Vec3 momentum = weigh(bead, velocities);
+                addOuter(sums.data(), momentum * beads.inverseMass[bead], momentum);
+            }
+        return sums;
+    }
+
+    std::vector<double> sumKineticByBin(const std::int64_t* bins, const std::vector<Vec3>& flows) const {
+        std::vector<Vec3> velocities;
+        context.getVelocities(velocities);
+        std::vector<double> sums(6 * flows.size(), 0);
+        for (int bead = 0; bead < beads.size(); bead++) {
+            const Vec3 velocity = weigh(bead, velocities) * beads.inverseMass[bead];
+            for (int k = beads.firstMember[bead]; k < beads.firstMember[bead + 1]; k++)
+                if (const auto bin = static_cast<std::size_t>(bins[beads.members[k]]); bin < flows.size()) {
+                    const Vec3 peculiar = velocity - flows[bin];
+                    addOuter(&sums[6 * bin], peculiar * beads.particleMass[beads.members[k]], peculiar);
+                }
+        }
+        return sums;
+    }
+
+    /** Of our Forces, and what beads and virtual sites change in that of all Forces. Empty if there is none. */
+    std::vector<double> computeVirials() const {
+        if (beads.areParticles())
+            return observeOurForces();
+        std::vector<double> virials = computeCorrections();
+        const std::vector<double> ours = observeOurForces();
+        std::transform(ours.begin(), ours.end(), virials.begin(), virials.begin(), std::plus<>());
+        return virials;
+    }
+
+    ContextImpl& context;
+
+private:
+    bool isIntegrated(int group) const { return group >= 0 && (static_cast<unsigned>(groups) >> group & 1U) != 0; }
+
+    /** The sum over the members of a bead, each times its mass. */
+    Vec3 weigh(int bead, const std::vector<Vec3>& values) const {
+        Vec3 sum;
+        for (int k = beads.firstMember[bead]; k < beads.firstMember[bead + 1]; k++)
+            sum += values[beads.members[k]] * beads.particleMass[beads.members[k]];
+        return sum;
+    }
+
+    std::vector<double> observeOurForces() const {
+        std::vector<double> virials;
+        const auto add = [&](std::vector<double> more) {
+            std::transform(virials.begin(), virials.end(), more.begin(), more.begin(), std::plus<>());
+            virials = std::move(more);
+        };
+        for (ForceImpl* impl : context.getForceImpls())
+            if (auto* ours = dynamic_cast<PairForceImpl*>(impl); ours != nullptr && ours->isIn(groups))
+                add(ours->observe(context).virials);
+        return virials;
+    }
+
+    /**
+     * The virial of a Force is its work when every particle follows a strain. In truth the members of a bead follow
+     * its centre, and a virtual site follows its parents. This is the work along the difference.
+     */
+    std::vector<double> computeCorrections() const {
+        std::vector<Vec3> positions, forces;
+        context.getPositions(positions);
+        if (run == nullptr || !run->survey.hasForces || run->survey.changesSilently || !run->savedForces.areCurrent() ||
+            run->integrator.getIntegrationForceGroups() != groups)
+            context.calcForcesAndEnergy(true, false, groups);
+        context.getForces(forces);
+
+        std::vector<Vec3> centres = positions;
+        for (int bead = 0; bead < beads.size(); bead++)
+            if (beads.firstMember[bead + 1] - beads.firstMember[bead] > 1) {
+                const Vec3 centre = weigh(bead, positions) * beads.inverseMass[bead];
+                for (int k = beads.firstMember[bead]; k < beads.firstMember[bead + 1]; k++)
+                    centres[beads.members[k]] = centre;
+            }
+
+        std::vector<double> virials(6 * positions.size(), 0);
+        if (beads.hasVirtualSites) {
+            const ReferenceVirtualSites sites(context.getSystem());
+            forces = undistribute(sites, positions, forces);
+            addSiteCorrections(sites, positions, centres, forces, virials);
+        }
+        for (const int i : beads.members)
+            addOuter(&virials[6L * i], centres[i] - positions[i], forces[i]);
+        return virials;
+    }
+
+    /** The forces as they were before those on sites were passed to their parents, which may be sites too. */
+    std::vector<Vec3> undistribute(const ReferenceVirtualSites& sites, const std::vector<Vec3>& positions,
+                                   const std::vector<Vec3>& totals) const {
+        const System& system = context.getSystem();
+        const auto depthOf = [&](const auto& self, int particle) -> int {
+            int depth = 0;
+            if (system.isVirtualSite(particle))
+                for (int k = 0; k < system.getVirtualSite(particle).getNumParticles(); k++)
+                    depth = std::max(depth, 1 + self(self, system.getVirtualSite(particle).getParticle(k)));
+            return depth;
+        };
+        int depth = 0;
+        for (int i = 0; i < system.getNumParticles(); i++)
+            depth = std::max(depth, depthOf(depthOf, i));
+
+        // Each pass puts one generation right.
+        std::vector<Vec3> forces = totals;
+        for (int pass = 0; pass < depth; pass++) {
+            std::vector<Vec3> distributed = forces;
+            sites.distributeForces(system, positions, distributed, boxOf(context).data());
+            for (std::size_t i = 0; i < forces.size(); i++)
+                forces[i] += totals[i] - distributed[i];
+        }
+        return forces;
+    }
+
+    void addSiteCorrections(const ReferenceVirtualSites& sites, const std::vector<Vec3>& positions,
+                            const std::vector<Vec3>& centres, const std::vector<Vec3>& forces,
+                            std::vector<double>& virials) const {
+        constexpr double Step = 1e-5;
+        const System& system = context.getSystem();
+        for (int k = 0; k < 6; k++) {
+            const auto strained = [axes = TensorAxes[k]](const Vec3& r, double strain) {
+                Vec3 shift;
+                shift[axes.first] += 0.5 * strain * r[axes.second];
+                shift[axes.second] += 0.5 * strain * r[axes.first];
+                return shift;
+            };
+            const auto placeSites = [&](double strain) {
+                std::vector<Vec3> moved = positions;
+                for (std::size_t i = 0; i < moved.size(); i++)
+                    moved[i] += strained(centres[i], strain);
+                Box box = boxOf(context);
+                for (Vec3& vector : box)
+                    vector += strained(vector, strain);
+                sites.computePositions(system, moved, box.data());
+                return moved;
+            };
+            const std::vector<Vec3> ahead = placeSites(Step), behind = placeSites(-Step);
+            for (int i = 0; i < system.getNumParticles(); i++)
+                if (system.isVirtualSite(i))
+                    virials[6L * i + k] +=
+                        ((ahead[i] - behind[i]) / (2 * Step) - strained(positions[i], 1)).dot(forces[i]);
+        }
+    }
+
+    const DPDEIntegrator* const integrator;
+    Run* const run;
+    const Beads ownBeads;
+    const Beads& beads;
+    const int groups;
+};
+
+} // namespace
+
+int getNumDimensions(Context& context) {
+    const DPDEIntegrator* integrator = findDPDEIntegrator(context.getIntegrator());
+    return integrator != nullptr ? integrator->getSettings().numDimensions : 3;
+}
+
+Tensor PressureGauge::computeTensor(Context& context, bool offDiagonal) {
+    const Measurement measurement(context);
+    if (!measurement.isPeriodic())
+        throw OpenMMException("Without periodic boundaries there is no volume, and so no pressure. Make the System or "
+                              "the DPDEIntegrator periodic, or use computeProfile() with stress=True.");
+    const int numDimensions = getNumDimensions(context);
+    std::array<bool, 6> wanted = {};
+    for (int k = 0; k < 6; k++)
+        wanted[k] = TensorAxes[k].second < numDimensions && (k < 3 || offDiagonal);
+
+    Tensor sums = measurement.sumKinetic();
+    const std::vector<double> virials = measurement.computeVirials();
+    for (std::size_t first = 0; first < virials.size(); first += 6)
+        for (int k = 0; k < 6; k++)
+            sums[k] += virials[first + k];
+    const std::vector<const Force*> stockForces = measurement.findStockForces();
+    const Tensor stock = stockForces.empty() ? Tensor() : probe.computeVirial(measurement.context, stockForces, wanted);
+
+    const double volume = volumeOf(boxOf(measurement.context));
+    for (int k = 0; k < 6; k++) {
+        sums[k] = wanted[k] ? (sums[k] + stock[k]) / (volume * Bar) : 0;
+        if (!std::isfinite(sums[k]))
+            throw OpenMMException(text("The pressure is ", sums[k],
+                                       ". Look for particles that overlap, and for "
+                                       "positions or velocities that are not finite."));
+    }
+    return sums;
+}
+
+std::vector<double> PressureGauge::sumByBin(Context& context, const std::int64_t* bins,
+                                            const std::vector<Vec3>& flows) {
+    const Measurement measurement(context);
+    if (const std::vector<const Force*> stock = measurement.findStockForces(); !stock.empty())
+        throw OpenMMException(
+            text("A stress profile cannot resolve the ", describe(*stock[0]), " in space, since OpenMM's Forces give ",
+                 "no virial for each particle. Use computePressureTensor() for the whole box, or only Forces of ",
+                 "openmm_dpde: TabulatedPairForce.fromForce() converts a CustomNonbondedForce."));
+    std::vector<double> sums = measurement.sumKineticByBin(bins, flows);
+    const std::vector<double> virials = measurement.computeVirials();
+    for (std::size_t i = 0; i < virials.size() / 6; i++)
+        if (const auto bin = static_cast<std::size_t>(bins[i]); bin < flows.size())
+            for (std::size_t k = 0; k < 6; k++)
+                sums[6 * bin + k] += virials[6 * i + k];
+    return sums;
+}
+
+} // namespace dpde

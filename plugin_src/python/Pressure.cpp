@@ -1,0 +1,40 @@
+#include "api/observables/Pressure.h"
+#include "api/forces/ConstantEnthalpyBarostat.h"
+#include "python/Binding.h"
+
+#include <nanobind/stl/array.h>
+
+namespace dpde {
+
+void bindPressure(nb::module_& module) {
+    using OpenMM::Context;
+    nb::class_<PressureGauge>(module, "PressureGauge")
+        .def(nb::init<>())
+        .def(
+            "computeTensor",
+            [](PressureGauge& gauge, std::uintptr_t context, bool offDiagonal) {
+                return gauge.computeTensor(*objectAt<Context>(context), offDiagonal);
+            },
+            WithoutGil());
+    using Bins = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::c_contig>;
+    module.def("sumStressByBin", [](std::uintptr_t context, const Bins& bins, const Doubles& flows) {
+        std::vector<OpenMM::Vec3> vectors(flows.size() / 3);
+        for (std::size_t i = 0; i < vectors.size(); i++)
+            vectors[i] = {flows(3 * i), flows(3 * i + 1), flows(3 * i + 2)};
+        return toArray(PressureGauge::sumByBin(*objectAt<Context>(context), bins.data(), vectors));
+    });
+    module.def("getNumDimensions",
+               [](std::uintptr_t context) { return getNumDimensions(*objectAt<Context>(context)); });
+
+    using Self = ConstantEnthalpyBarostat;
+    nb::class_<Self> bound(module, Self::ForceName);
+    withAddresses<OpenMM::Force>(bound)
+        .def_static("xml", [](double pressure, int frequency,
+                              const std::string& axes) { return toXml(Self(pressure, frequency, axes), "Force"); })
+        .def_static("Pressure", [] { return Self::Pressure; })
+        .def_prop_rw("defaultPressure", &Self::getDefaultPressure, &Self::setDefaultPressure)
+        .def_prop_rw("frequency", &Self::getFrequency, &Self::setFrequency)
+        .def_prop_ro("axes", &Self::getAxes);
+}
+
+} // namespace dpde
