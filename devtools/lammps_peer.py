@@ -50,6 +50,17 @@ def _findProgram(name: str) -> str:
     return path
 
 
+def runLammps(folder: Path, script: str, ranks: int = 1) -> str:
+    """Returns all that LAMMPS prints, whether or not it fails."""
+    (folder / "run.in").write_text(script)
+    launcher = [_findProgram("mpiexec"), "-n", str(ranks)] if ranks > 1 else []
+    command = [*launcher, _findProgram("lmp"), "-in", "run.in", "-log", "none", "-nonbuf"]
+    # Within an MPI rank, LAMMPS must start as a job of its own.
+    variables = {k: v for k, v in os.environ.items() if not k.startswith(("PMI", "OMPI_"))} | {"OMP_NUM_THREADS": "1"}
+    done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
+    return done.stdout + done.stderr
+
+
 class Lammps:
     """Runs that all begin at `start`. The fluid has three dimensions, one mass and a classical EOS."""
 
@@ -120,15 +131,7 @@ class Lammps:
             dump_modify   1 sort id header no format float %.10g
         """
         ending = f"\ntimestep {stepSize or self.fluid.stepSize}\nrun {steps}\n"
-        (self.folder / "run.in").write_text(self._model(skin, seed) + (dump if interval else "") + ending)
-        launcher = [_findProgram("mpiexec"), "-n", str(ranks)] if ranks > 1 else []
-        command = [*launcher, _findProgram("lmp"), "-in", "run.in", "-log", "none", "-nonbuf"]
-        # Within an MPI rank, LAMMPS must start as a job of its own.
-        variables = {k: v for k, v in os.environ.items() if not k.startswith(("PMI", "OMPI_"))} | {
-            "OMP_NUM_THREADS": "1"
-        }
-        done = subprocess.run(command, cwd=self.folder, env=variables, capture_output=True, text=True)
-        output = done.stdout + done.stderr
+        output = runLammps(self.folder, self._model(skin, seed) + (dump if interval else "") + ending, ranks)
         rows = np.array(re.findall(r"(?m)^ *\d+ +=(\S+) +=(\S+) +=(\S+)", output), float)
         if timing := re.search(rf"Loop time of (\S+) on {ranks} procs", output):
             figures = float(timing[1]) / steps, rows[-1, 0] / rows[0, 0] - 1

@@ -29,7 +29,7 @@ def spell(name, function):
 
 
 def callsIn(text):
-    return set(re.findall(r"`([a-z]\w*\([^`]*\))`", text))
+    return set(re.findall(r"`([a-z]\w*\([^`]*\)|[A-Z]\w*\(\))`", text))
 
 
 def membersOf(owner):

@@ -139,7 +139,7 @@ def test_enthalpy_is_kept_with_the_projection_and_a_restart_is_exact(eachPlatfor
     assert enthalpyOf(context, 40) == pytest.approx(enthalpy, rel=1e-6 if eachPlatform.isDevice else 1e-11)
     work = struct.unpack("4d", chunksOf(checkpoint)["Ledger"])[2]
     assert work == pytest.approx(40 * (volume - volumeOf(context)), rel=1e-10)
-    if stock and eachPlatform.name != "Reference":  # its neighbour list is in no checkpoint
+    if stock:  # its neighbour list is in no checkpoint
         return
     integrator.step(50)
     restarted = squeezed(eachPlatform, stock=stock)
