@@ -22,7 +22,8 @@ enum { NumRounds = 8 };
 enum { None = 8 };
 DPDE_CONSTANT int partnerCorners[8][2] = {{0, 7}, {5, 2}, {3, None}, {5, 4}, {6, 1}, {2, None}, {0, 1}, {4, 2}};
 
-// These pairs of cells, as 2 corner + its choice of partner, are dealt in stages in which no two share a corner.
+// These pairs of cells, as twice the corner + its choice of partner, are dealt in stages in which no two share a
+// corner.
 enum { NumStages = 4, PerStage = 4 };
 DPDE_CONSTANT int stagePlan[NumStages][PerStage] = {{0, 2, 4, 8}, {3, 6, 12, 14}, {9, 15, 5, 11}, {1, 7, 10, 13}};
 
@@ -31,17 +32,21 @@ typedef struct {
     unsigned short first, count; // of its beads in the batch
 } Piece;
 
+// So many distances are tested at a time, which saves a processor most of its branches.
+enum { TestWidth = 4 };
+
+// A job is the search of one piece among one of its two choices of partner piece.
 typedef struct {
-    real x[MaxBeads], y[MaxBeads], z[MaxBeads]; // from the block's corner
+    real x[MaxBeads + TestWidth], y[MaxBeads + TestWidth], z[MaxBeads + TestWidth]; // from the block's corner
     int places[MaxBeads];
-    Word partners[2][MaxBeads];          // a bit for each bead of a piece that is in reach and not yet dealt
+    Word seekers[2 * 8 * MaxLayers];     // for a job, a bit for each bead of the piece that has partners
+    Word partners[2][MaxBeads];          // for those, a bit for each partner that is not yet dealt
     Word pairs[NumRounds][MaxBeads / 2]; // two beads of the batch, in 16 bits each
     Piece pieces[8 * MaxLayers];         // eight for each layer
     Word nextLayers[StretchLength];      // for a place that leads a block, the two that are due, in 16 bits each
-    int roundSizes[NumRounds];
+    int roundSizes[NumRounds], numRoundsUsed;
     int claims, granted; // layers and beads, see claim()
     int hasWaitingBlocks, hasWaitingPairs;
-    unsigned short pieceOf[MaxBeads];
     unsigned char busyRounds[MaxBeads]; // a bit for each round that has the bead
     unsigned char partnerLayers[MaxLayers];
 } Batch;
@@ -85,8 +90,10 @@ DPDE_FUNCTION Word claim(LOCAL_ARG Batch* batch, CELL_LIST_PARAMETERS, int place
     int4 cell = cells[place];
     int lower = (int)(layers & 0xFFFFu), upper = (int)(layers >> 16);
     int numLayers = lower == upper ? 1 : 2, numBeads = 0, fullest = 0;
+    int2 ranges[8];
+#pragma unroll
     for (int corner = 0; corner < 8; corner++) {
-        int2 range = placesAtCorner(CELL_LIST, cell, phase, corner);
+        int2 range = ranges[corner] = placesAtCorner(CELL_LIST, cell, phase, corner);
         numBeads += beadsInLayer(range, lower) + (numLayers - 1) * beadsInLayer(range, upper);
         fullest = max(fullest, range.y - range.x);
     }
@@ -99,13 +106,15 @@ DPDE_FUNCTION Word claim(LOCAL_ARG Batch* batch, CELL_LIST_PARAMETERS, int place
         keepHighest(&batch->granted, before + request);
         batch->partnerLayers[firstLayer] = (unsigned char)(firstLayer + numLayers - 1);
         batch->partnerLayers[firstLayer + numLayers - 1] = (unsigned char)firstLayer;
-        for (int k = 0; k < 8 * numLayers; k++) {
-            int2 range = placesAtCorner(CELL_LIST, cell, phase, k & 7);
-            int layer = k < 8 ? lower : upper;
-            Piece piece = {range.x + layer * PieceLength, (unsigned short)bead,
-                           (unsigned short)beadsInLayer(range, layer)};
-            batch->pieces[8 * firstLayer + k] = piece;
-            bead += piece.count;
+        for (int k = 0; k < numLayers; k++) {
+            const int layer = k == 0 ? lower : upper;
+#pragma unroll
+            for (int corner = 0; corner < 8; corner++) {
+                Piece piece = {ranges[corner].x + layer * PieceLength, (unsigned short)bead,
+                               (unsigned short)beadsInLayer(ranges[corner], layer)};
+                batch->pieces[8 * (firstLayer + k) + corner] = piece;
+                bead += piece.count;
+            }
         }
     }
     if (lower < upper)
@@ -150,7 +159,6 @@ DPDE_FUNCTION void loadBatch(LOCAL_ARG Batch* batch, CELL_LIST_PARAMETERS) {
             batch->y[bead] = offset.y + shift.y;
             batch->z[bead] = offset.z + shift.z;
             batch->places[bead] = piece.place + k;
-            batch->pieceOf[bead] = (unsigned short)index;
         }
     }
 }
@@ -161,27 +169,51 @@ DPDE_FUNCTION real4 separation(LOCAL_ARG const Batch* batch, GLOBAL const Grid* 
                                          batch->z[first] - batch->z[second], 0.0f));
 }
 
-// The beads among which those of a piece seek partners.
-DPDE_FUNCTION Piece partnerPiece(LOCAL_ARG const Batch* batch, int index, int choice) {
-    int corner = partnerCorners[index & 7][choice];
-    Piece piece = batch->pieces[8 * batch->partnerLayers[index >> 3] + (corner & 7)];
-    if (corner == None)
-        piece.count = 0;
-    return piece;
+// The index of the piece among which a job seeks partners.
+DPDE_FUNCTION int partnerPiece(LOCAL_ARG const Batch* batch, int job) {
+    return 8 * batch->partnerLayers[job >> 4] + partnerCorners[job >> 1 & 7][job & 1];
+}
+
+// A bit for each bead of the piece that is within the cutoff of this one.
+DPDE_FUNCTION Word inReach(LOCAL_ARG const Batch* batch, GLOBAL const Grid* grid, int bead, int first, int count) {
+    Word found = 0;
+    if (grid->isNarrow) {
+        for (int k = 0; k < count; k++)
+            found |= (Word)(squaredLength(separation(batch, grid, bead, first + k)) < grid->cutoffSquared) << k;
+        return found;
+    }
+    int k = 0;
+    do {
+        Word some = 0;
+#pragma unroll
+        for (int i = 0; i < TestWidth; i++) {
+            real x = batch->x[bead] - batch->x[first + k + i], y = batch->y[bead] - batch->y[first + k + i],
+                 z = batch->z[bead] - batch->z[first + k + i];
+            some |= x * x + y * y + z * z < grid->cutoffSquared ? 1u << i : 0u;
+        }
+        found |= some << k;
+        k += TestWidth;
+    } while (k < count);
+    return found & (0xFFFFFFFFu >> (PieceLength - count));
 }
 
 DPDE_FUNCTION void findPairs(LOCAL_ARG Batch* batch, GLOBAL const Grid* grid) {
-    IN_PARALLEL(bead, countBeads(batch)) {
-        int index = batch->pieceOf[bead];
-        for (int choice = 0; choice < 2; choice++) {
-            Piece piece = partnerPiece(batch, index, choice);
-            bool withinCell = (index & 7) == 0 && choice == 0; // there, a pair belongs to its earlier bead
-            Word found = 0;
-            for (int k = withinCell ? max(0, bead + 1 - piece.first) : 0; k < piece.count; k++)
-                found |= (Word)(squaredLength(separation(batch, grid, bead, piece.first + k)) < grid->cutoffSquared)
-                         << k;
-            batch->partners[choice][bead] = found;
+    IN_PARALLEL(job, 16 * countLayers(batch)) {
+        const int own = job >> 1, other = partnerPiece(batch, job);
+        Word seekers = 0;
+        // Within a cell, a pair belongs to its earlier bead.
+        bool isIdle = partnerCorners[own & 7][job & 1] == None || ((job & 15) == 0 && other < own);
+        if (!isIdle && batch->pieces[other].count > 0) {
+            const int first = batch->pieces[own].first, count = batch->pieces[own].count;
+            const int otherFirst = batch->pieces[other].first, otherCount = batch->pieces[other].count;
+            for (int k = 0; k < count; k++) {
+                Word found = inReach(batch, grid, first + k, otherFirst, otherCount);
+                found &= other == own ? 0xFFFFFFFEu << k : 0xFFFFFFFFu;
+                batch->partners[job & 1][first + k] = found;
+                seekers |= (Word)(found != 0) << k;
+            }
         }
+        batch->seekers[job] = seekers;
     }
 }
 
@@ -189,38 +221,41 @@ DPDE_FUNCTION void emptyRounds(LOCAL_ARG Batch* batch) {
     IN_PARALLEL(bead, countBeads(batch)) { batch->busyRounds[bead] = 0; }
     IN_PARALLEL(round, NumRounds) { batch->roundSizes[round] = 0; }
     if (LOCAL_ID == 0)
-        batch->hasWaitingPairs = 0;
+        batch->numRoundsUsed = batch->hasWaitingPairs = 0;
 }
 
 // Greedy edge colouring: each pair gets the first round in which both beads are free, or waits for the next rounds.
 DPDE_FUNCTION void dealPairs(LOCAL_ARG Batch* batch, int stage) {
     const Word allRounds = (1u << NumRounds) - 1;
-    IN_PARALLEL(job, PerStage * countLayers(batch)) {
-        int plan = stagePlan[stage][job % PerStage];
-        int index = 8 * (job / PerStage) + (plan >> 1), choice = plan & 1;
-        Piece own = batch->pieces[index], other = partnerPiece(batch, index, choice);
-        Word anyWaiting = 0;
-        for (int first = own.first; first < own.first + own.count && other.count > 0; first++) {
-            Word waiting = batch->partners[choice][first];
-            if (waiting == 0)
-                continue;
-            Word busy = batch->busyRounds[first];
+    IN_PARALLEL(index, PerStage * countLayers(batch)) {
+        const int job = 16 * ((Word)index / PerStage) + stagePlan[stage][(Word)index % PerStage];
+        Word seekers = batch->seekers[job];
+        if (seekers == 0)
+            continue;
+        const int ownFirst = batch->pieces[job >> 1].first, otherFirst = batch->pieces[partnerPiece(batch, job)].first;
+        for (Word due = seekers; due != 0; due &= due - 1) {
+            const int first = ownFirst + lowestBit(due);
+            Word waiting = batch->partners[job & 1][first], busy = batch->busyRounds[first];
             for (Word unseen = waiting; unseen != 0 && busy != allRounds; unseen &= unseen - 1) {
-                int k = lowestBit(unseen), second = other.first + k;
-                Word open = allRounds & ~(busy | batch->busyRounds[second]);
+                const int k = lowestBit(unseen), second = otherFirst + k;
+                const Word open = allRounds & ~(busy | batch->busyRounds[second]);
                 if (open == 0)
                     continue;
-                int round = lowestBit(open);
+                const int round = lowestBit(open);
                 busy |= 1u << round;
                 batch->busyRounds[second] |= (unsigned char)(1u << round);
-                batch->pairs[round][fetchAndAdd(&batch->roundSizes[round], 1)] = (Word)(first << 16 | second);
+                const int turn = fetchAndAdd(&batch->roundSizes[round], 1);
+                batch->pairs[round][turn] = (Word)(first << 16 | second);
+                if (turn == 0)
+                    keepHighest(&batch->numRoundsUsed, round + 1);
                 waiting ^= 1u << k;
             }
             batch->busyRounds[first] = (unsigned char)busy;
-            batch->partners[choice][first] = waiting;
-            anyWaiting |= waiting;
+            batch->partners[job & 1][first] = waiting;
+            seekers ^= (Word)(waiting == 0) << (first - ownFirst);
         }
-        if (anyWaiting != 0)
+        batch->seekers[job] = seekers;
+        if (seekers != 0)
             keepHighest(&batch->hasWaitingPairs, 1);
     }
 }

@@ -23,7 +23,7 @@ DPDE_FUNCTION int countPlaces(CELL_LIST_PARAMETERS) { return bucketStarts[grid->
 // An axis of one or two cells does not wrap, or their pairs would be met twice.
 DPDE_FUNCTION int neighbourAlong(int cell, int direction, int count) {
     int next = cell + direction;
-    if (count == 0 || (next >= 0 && next < count))
+    if ((Word)next < (Word)count || count == 0)
         return next;
     return count <= 2 ? Nothing : next < 0 ? count - 1 : 0;
 }

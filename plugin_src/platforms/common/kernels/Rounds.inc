@@ -25,7 +25,13 @@ DPDE_FUNCTION Scheme schemeOf(MODEL_PARAMETERS, bool isGeneral) {
     return scheme;
 }
 
-DPDE_FUNCTION Bead loadBead(GLOBAL const volatile BeadState* state, MODEL_PARAMETERS) {
+#ifdef DEVICE_IS_PROCESSOR
+#define READ_ANEW
+#else
+#define READ_ANEW volatile
+#endif
+
+DPDE_FUNCTION Bead loadBead(GLOBAL const READ_ANEW BeadState* state, MODEL_PARAMETERS) {
     Bead bead;
     bead.vx = state->vx;
     bead.vy = state->vy;

@@ -44,7 +44,7 @@ KERNEL void FEW_REGISTERS SWEEP_KERNEL(int4 tasks, int4 noiseKey, CELL_LIST_PARA
                     }
                     roundsDone++;
                     SYNC_THREADS
-                } while (++round < NumRounds && batch.roundSizes[round] > 0);
+                } while (++round < batch.numRoundsUsed);
                 addTally(totals, tally);
                 goOn = batch.hasWaitingPairs != 0;
                 SYNC_THREADS
