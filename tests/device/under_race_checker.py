@@ -23,8 +23,8 @@ check("a launch for each phase", "single", scatter((8, 8, 6), count=600))
 droplet = withMolecules(scatter(6, count=600, **MIXTURE), sites=True)
 droplet.box = None
 check("hashed cells, beads and a mixture", "double", droplet)
-crowd = scatter(4, count=400, stepSize=0.01)
-crowd.positions[:100] = 1 + crowd.positions[:100] / 5
+crowd = scatter((6, 6, 8), count=400, stepSize=0.01)
+crowd.positions[:70] = 1 + crowd.positions[:70] / 9
 check("a cell of several layers", "mixed", crowd)
 
 case, manyBody = scatter(repulsion=10, stepSize=0.01), LocalDensityForce("rho^2", 0.8)
