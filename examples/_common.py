@@ -12,14 +12,19 @@ from numpy.typing import ArrayLike
 from openmm import unit
 
 
-def parseOptions(description: str) -> argparse.Namespace:
-    """The command line. `.platform` and `.properties` are ready for a Context or a Simulation."""
+def parseOptions(description: str, **more: str) -> argparse.Namespace:
+    """The command line. `.platform` and `.properties` are ready for a Context or a Simulation.
+
+    `more` has further options that take a value, each with its help.
+    """
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--quick", action="store_true", help="a small system and a short run, for a few seconds")
     parser.add_argument("--scale", type=int, default=1, help="multiply the run length, or the number of runs")
     parser.add_argument("--platform", default="CPU", help="OpenMM's platform (default: CPU)")
     parser.add_argument("--threads", default="1", help="for the CPU platform (default: 1)")
     parser.add_argument("--replot", action="store_true", help="analyse the files of the last run, and do no new one")
+    for name, text in more.items():
+        parser.add_argument(f"--{name}", help=text)
     options = parser.parse_args()
     if options.scale < 1:
         parser.error(f"--scale must be at least 1, not {options.scale}. For a shorter run use --quick.")

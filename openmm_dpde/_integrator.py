@@ -7,6 +7,7 @@ import numpy as np
 import openmm
 from openmm import unit
 
+from ._driving import DrivingMethods
 from ._eos import EOS, fromNative, toNative
 from ._errors import InvalidTypeError
 from ._loader import native
@@ -15,7 +16,7 @@ from ._units import ENERGY, KAPPA, LENGTH, NUMBER, SIGMA, TEMPERATURE, TIME, Val
 from ._workarounds import createThroughXml
 
 
-class DPDEIntegrator(openmm.Integrator):
+class DPDEIntegrator(DrivingMethods, openmm.Integrator):
     """Dissipative particle dynamics with conserved energy.
 
     Each particle has an internal energy e and with it a temperature T(e). A step is velocity Verlet with the System's
@@ -124,7 +125,7 @@ class DPDEIntegrator(openmm.Integrator):
         return ENERGY.quantity(self._cpp.run.computeTotalInternalEnergy())
 
     def computeTotalEnergy(self) -> unit.Quantity:
-        """The conserved energy in kJ/mol: kinetic, internal, and the potential of the integration force groups."""
+        """The total energy in kJ/mol: kinetic, internal, and the potential of the integration force groups."""
         return ENERGY.quantity(self._cpp.run.computeTotalEnergy())
 
     def getStatistics(self) -> Statistics:
@@ -182,7 +183,7 @@ class DPDEIntegrator(openmm.Integrator):
         self._cpp.cutoff = LENGTH.scalar("cutoff", cutoff)
 
     def getWeightExponent(self) -> float:
-        """p in chi = (1 - r/cutoff)**p, for parallel friction and for conduction. It is 1 by default."""
+        """p in chi = (1 - r/cutoff)**p, for parallel friction, and for conduction without its own. 1 by default."""
         return self._cpp.weightExponent
 
     def setWeightExponent(self, exponent: float) -> None:
@@ -269,7 +270,8 @@ class DPDEIntegrator(openmm.Integrator):
     def getUseEnergyProjection(self) -> bool:
         """Whether each step ends by scaling the internal energies to undo Verlet's error. It is off by default.
 
-        The energy that it holds is taken anew whenever you change the state or a parameter.
+        It holds the total energy less the heat and work in the ledger, and takes that anew whenever you change the
+        state or a parameter.
         """
         return self._cpp.energyProjection
 

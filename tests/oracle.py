@@ -192,6 +192,9 @@ class Model:
     exponent: float = 1
     perpendicularExponent: float = 1
     metropolis: bool = True
+    conductionExponent: float | None = None
+    laws: tuple = (300, 0, 0)  # the reference temperature, and the exponents of sigma^2 and of kappa
+    wallVelocities: object = 0  # of the walls, in their order
 
 
 @dataclass
@@ -251,7 +254,7 @@ class _Sweep:
         model, result = self.model, self.result
         plane = np.arange(3) < model.dimensions
         self.v = (velocities + self.roundOff.velocity * self.errors(velocities.shape)) * plane
-        self.v[:, np.isinf(model.masses)] = 0
+        self.v[:, np.isinf(model.masses)] = model.wallVelocities
         self.e = np.tile(energies, (NUM_COPIES, 1))
         self.pairs = np.sort(pairs, axis=1)
         if len(pairs):
@@ -260,6 +263,7 @@ class _Sweep:
         for batch in _batches(self.pairs, len(energies)):
             self.friction(batch)
             self.conduction(batch)
+        self.v[:, np.isinf(model.masses)] = 0  # as the Context has them
         result.velocities, result.energies = self.v[0], self.e[0]
         result.velocityTolerance = SPREADS * np.linalg.norm(_spread(self.v), axis=1)
         result.energyTolerance = SPREADS * (_spread(self.e) + self.roundOff.state * abs(self.e[0]))
@@ -296,6 +300,8 @@ class _Sweep:
         self.inRange = self.decide("in range", np.arange(len(i)), cutoff - r, np.full(len(i), True))
         self.chi = abs(1 - r / cutoff) ** model.exponent
         self.chiPerp = abs(1 - r / cutoff) ** model.perpendicularExponent
+        ownExponent = model.conductionExponent
+        self.chiConduction = self.chi if ownExponent is None else abs(1 - r / cutoff) ** ownExponent
         self.mu = 1 / (1 / model.masses[i] + 1 / model.masses[j])
 
     def drawNoise(self, seed, sweepNumber, plane):
@@ -316,7 +322,12 @@ class _Sweep:
             s[:, chosen], ds[:, chosen] = eos.s(e[:, chosen]), eos.ds(e[:, chosen])
         return s, self.rounded(ds)
 
+    def warmth(self, ds):
+        """The mean of the two temperatures, over the reference temperature."""
+        return (1 / (KB * ds)).mean(axis=1) / self.model.laws[0]
+
     def alphaAndEta(self, sigma, chi, mu, ds):
+        sigma = sigma * self.warmth(ds) ** (self.model.laws[1] / 2)
         gamma = sigma**2 * ds.sum(axis=1) / 4
         exponent = -gamma * chi**2 / mu * self.model.stepSize
         return np.exp(exponent), sigma * np.sqrt(-np.expm1(2 * exponent) / (2 * gamma * mu))
@@ -360,19 +371,21 @@ class _Sweep:
         self.v[:, j] = self.rounded(self.v[:, j] - impulse / self.model.masses[j, None], self.roundOff.state)
 
     def conduction(self, batch):
-        beads, chi, g = self.pairs[batch].T, self.chi[:, batch], self.gConduction[:, batch]
-        kappa, dt = KB * self.kappa[batch], self.model.stepSize
-        width = np.sqrt(2 * kappa * dt) * chi
-
-        e = self.e[:, beads]
+        beads, chi, g = self.pairs[batch].T, self.chiConduction[:, batch], self.gConduction[:, batch]
+        e, dt = self.e[:, beads], self.model.stepSize
         s, ds = self.entropies(beads, e)
+        kappa = KB * self.kappa[batch] * self.warmth(ds) ** self.model.laws[2]
+        width = np.sqrt(2 * kappa * dt) * chi
         transfer = self.rounded(kappa * dt * chi**2 * (ds[:, 0] - ds[:, 1]) + width * g)
         newE = e + np.stack([transfer, -transfer], axis=1)
 
         newS, newDs = self.entropies(beads, abs(newE) * np.where(self.floors[beads] == 0, 1, np.sign(newE)))
-        gBack = (-transfer - kappa * dt * chi**2 * (newDs[:, 0] - newDs[:, 1])) / width
-        terms = [*(newS - s).swapaxes(0, 1), g**2 / 2, -(gBack**2) / 2]
-        self.metropolis(1, batch, self.inRange[batch] & (kappa > 0), e, newE, terms, self.uConduction[:, batch])
+        newKappa = KB * self.kappa[batch] * self.warmth(newDs) ** self.model.laws[2]
+        newWidth = np.sqrt(2 * newKappa * dt) * chi
+        gBack = (-transfer - newKappa * dt * chi**2 * (newDs[:, 0] - newDs[:, 1])) / newWidth
+        terms = [*(newS - s).swapaxes(0, 1), g**2 / 2, np.log(width / newWidth), -(gBack**2) / 2]
+        attempted = self.inRange[batch] & (self.kappa[batch] > 0)
+        self.metropolis(1, batch, attempted, e, newE, terms, self.uConduction[:, batch])
 
     def metropolis(self, move, batch, attempted, e, newE, terms, uniform):
         """Decide, count, and book the energies. `terms` add up to the logarithm of the acceptance ratio."""

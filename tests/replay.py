@@ -48,6 +48,9 @@ class Case:
     substeps: int = 1
     metropolis: bool = True
     projection: bool = False
+    conductionExponent: float | None = None
+    laws: tuple = (1, 0, 0)  # the reference temperature, and the exponents of sigma^2 and of kappa
+    wallVelocities: dict = field(default_factory=dict)  # by type
     temperature: float = 1
     seed: int = 1
 
@@ -88,6 +91,10 @@ class Case:
         integrator.setNumSubsteps(self.substeps)
         integrator.setUseMetropolis(self.metropolis)
         integrator.setUseEnergyProjection(self.projection)
+        integrator.setConductionWeightExponent(self.conductionExponent)
+        integrator.setTemperatureDependence(self.laws[0] / KB, *self.laws[1:])
+        for type, velocity in self.wallVelocities.items():
+            integrator.setWallVelocity(type, velocity)
         for i in np.flatnonzero(self.types):
             integrator.setParticleType(i, self.types[i])
         for type, eos in self.typeEOS.items():
@@ -130,7 +137,14 @@ class Case:
             exponent=self.exponent,
             perpendicularExponent=self.perpendicularExponent,
             metropolis=self.metropolis,
+            conductionExponent=self.conductionExponent,
+            laws=(self.laws[0] / KB, *self.laws[1:]),
+            wallVelocities=self.velocitiesOfWalls(),
         )
+
+    def velocitiesOfWalls(self):
+        types = self.types[self.holders][self.masses[self.holders] == 0]
+        return np.array([self.wallVelocities.get(type, (0, 0, 0)) for type in types], float).reshape(-1, 3)
 
     def centres(self, values):
         """The mass-weighted mean over each bead."""
@@ -157,6 +171,7 @@ class Case:
         for _ in range(self.substeps):
             v = v + h / 2 * acceleration(x)
             x = x + h * v
+            x[np.isinf(masses)] += h * self.velocitiesOfWalls()
             v = v + h / 2 * acceleration(x)
         return x, v
 

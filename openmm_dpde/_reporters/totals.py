@@ -51,6 +51,8 @@ class DPDEReporter:
         Write temperatures as kB T and pressures in kJ/mol/nm^3, and label the columns "reduced".
     pressure
         Add the pressure and the six elements of its tensor (bar), and the volume of the box (nm^3).
+    ledger
+        Add the four entries of the energy ledger, and the conserved energy (kJ/mol).
 
     >>> simulation.reporters.append(DPDEReporter("run.csv", 100))
     """
@@ -67,6 +69,7 @@ class DPDEReporter:
         totalSteps: int | None = None,
         reducedUnits: bool = False,
         pressure: bool = False,
+        ledger: bool = False,
     ) -> None:
         self._reportInterval = toStepCount("reportInterval", reportInterval)
         if (progress or remainingTime) and totalSteps is None:
@@ -79,6 +82,7 @@ class DPDEReporter:
         self._remainingTime = asFlag("remainingTime", remainingTime)
         self._reducedUnits = asFlag("reducedUnits", reducedUnits)
         self._pressure = asFlag("pressure", pressure)
+        self._ledger = asFlag("ledger", ledger)
         self._rates = RejectionRates()
         self._started: tuple[int, float] | None = None
         self._out: Path | TextIO
@@ -130,6 +134,9 @@ class DPDEReporter:
             )
             values += [meanPressure(simulation.context, tensor), *(float(tensor[ij]) for ij in _ELEMENTS.values())]
             values.append(state.getPeriodicBoxVolume().value_in_unit(unit.nanometer**3))
+        if self._ledger:
+            entries = [entry.value_in_unit(_ENERGY) for entry in vars(integrator.getEnergyLedger()).values()]
+            values += [*entries, integrator.computeConservedEnergy().value_in_unit(_ENERGY)]
         if self._progress:
             values.insert(0, f"{100 * step / self._totalSteps:.1f}%")
         if self._remainingTime:
@@ -147,6 +154,9 @@ class DPDEReporter:
         if self._pressure:
             pressureUnit, volumeUnit = ("reduced",) * 2 if self._reducedUnits else ("bar", "nm^3")
             names += [f"{name} ({pressureUnit})" for name in ("Pressure", *_ELEMENTS)] + [f"Box Volume ({volumeUnit})"]
+        if self._ledger:
+            entries = ("Heat", "Wall Work", "Barostat Work", "Projection", "Conserved Energy")
+            names += [f"{name} ({energyUnit})" for name in entries]
         names += ["Time Remaining"] if self._remainingTime else []
         return "#" + self._separator.join(f'"{name}"' for name in names)
 

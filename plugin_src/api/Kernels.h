@@ -83,7 +83,7 @@ struct SweptPair {
  * The parts of a DPDE step. DPDEIntegrator calls them in this order, and evaluates the forces between
  * kickAndDrift() and kick(). In two dimensions no call changes z, and v_z is 0 after either kick.
  */
-class IntegrateDPDEStepKernel : public OpenMM::KernelImpl {
+class IntegrateDPDEStepKernel : public OpenMM::KernelImpl, public DrivingKernel {
 public:
     static std::string Name() { return "IntegrateDPDEStep"; }
     explicit IntegrateDPDEStepKernel(const OpenMM::Platform& platform) : KernelImpl(Name(), platform) {}
@@ -157,6 +157,8 @@ public:
     virtual double execute(const Box& box, bool includeForces, bool includeEnergy) = 0;
     /** Leaves the Context's forces as they are. */
     virtual PairObservables observe(const Box& box) = 0;
+    /** For each particle, half of the evaluator's terms with its partners, without embeddings. Leaves the forces. */
+    virtual std::vector<ParticleTerms> sumPairTerms(const Box& box) = 0;
 };
 
 /** Gives the platform of this name, if OpenMM has it, kernels that are built from (platform, context). */

@@ -52,3 +52,22 @@ DPDE_FUNCTION void moveBead(Bead* bead, const Booking* booking, bool isFirst) {
     bead->vz = bead->vz + response * booking->pz;
     bead->energy = isFirst ? booking->firstEnergy : booking->secondEnergy;
 }
+
+// All that the first bead has got from the second. Times their separation, it is the pair's share in the fluxes.
+typedef struct {
+    Real3 momentum;
+    Real energy; // kinetic and internal
+} Transfer;
+
+// The beads are those before the step, and the outcome is that after book().
+DPDE_FUNCTION Transfer transferOf(const Bead* one, const Bead* two, const Exchange* exchange,
+                                  const PairOutcome* outcome) {
+    Flag stays = outcome->friction.rejected;
+    Real3 p = exchange->momentum;
+    p = makeReal3(choose(stays, 0.0f, p.x), choose(stays, 0.0f, p.y), choose(stays, 0.0f, p.z));
+    // The momentum works at the mean of both velocities, before and after.
+    Real3 velocitySum = {narrow(one->vx + two->vx), narrow(one->vy + two->vy), narrow(one->vz + two->vz)};
+    Real work = 0.5f * inner(p, velocitySum) + 0.25f * narrow(one->inverseMass - two->inverseMass) * inner(p, p);
+    Transfer transfer = {p, work + choose(outcome->conduction.rejected, 0.0f, exchange->heat)};
+    return transfer;
+}

@@ -44,12 +44,25 @@ DPDE_FUNCTION Coupling couple(const Scheme* scheme, Real dx, Real dy, Real dz, R
     Real closeness = 1.0f - squared * inverseDistance * parameters.x;
     Real chi = weight(closeness, scheme->weightExponent);
     Coupling coupling = {times(inverseDistance, makeReal3(dx, dy, dz)), choose(apart, parameters.y * chi * chi, 0.0f),
-                         0.0f, parameters.w * chi};
+                         0.0f, 0.0f};
+    if (scheme->conductionExponent != scheme->weightExponent)
+        chi = weight(closeness, scheme->conductionExponent);
+    coupling.conductionNoise = parameters.w * chi;
     if (scheme->hasPerpendicular) {
         Real sideChi = weight(closeness, scheme->perpendicularWeightExponent);
         coupling.perpendicularVariance = choose(apart, parameters.z * sideChi * sideChi, 0.0f);
     }
     return coupling;
+}
+
+// (T/T0)^exponent at the mean of two temperatures. Its bounds keep a proposal finite, and leave it a function of state.
+DPDE_FUNCTION Real temperatureLaw(const Scheme* scheme, Scalar exponent, ThermalState first, ThermalState second) {
+    if (exponent == 0.0f)
+        return 1.0f;
+    Real ratio = (0.5f * scheme->referenceBeta) * (reciprocal(first.beta) + reciprocal(second.beta));
+    if (exponent != 1.0f)
+        ratio = realExp(smaller(exponent * realLog(larger(ratio, DPDE_TINY)), 64.0f));
+    return smaller(larger(ratio, 0x1p-32f), 0x1p32f);
 }
 
 // Two beads as proposals see them, which may be in less than full precision.

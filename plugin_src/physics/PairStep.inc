@@ -9,12 +9,16 @@ typedef struct {
 } Relaxation;
 
 // `noiseVariance` is (sigma chi)^2 dt. The friction is gamma = sigma^2 (s'_1 + s'_2) / 4.
-DPDE_FUNCTION Relaxation relax(Real noiseVariance, Real inverseReducedMass, ThermalState first, ThermalState second) {
+DPDE_FUNCTION Relaxation relax(const Scheme* scheme, Real noiseVariance, Real inverseReducedMass, ThermalState first,
+                               ThermalState second) {
     Real strength = noiseVariance * inverseReducedMass;
+    Flag hasNoise = strength > DPDE_TINY;
+    if (scheme->hasTemperatureLaws)
+        strength = strength * temperatureLaw(scheme, scheme->sigmaExponent, first, second);
     Real betaSum = first.beta + second.beta;
     Real decay = -realExpm1(-0.25f * strength * betaSum);
     Real variance = decay * (2.0f - decay) * (2.0f * inverseReducedMass * reciprocal(betaSum));
-    Relaxation step = {strength > DPDE_TINY, decay, variance};
+    Relaxation step = {hasNoise, decay, variance};
     return step;
 }
 
@@ -32,11 +36,12 @@ typedef struct {
     Real noiseSquared;
 } SideKick;
 
-DPDE_FUNCTION SideKick addSideKick(Kick* kick, const PairState* pair, const Coupling* coupling, Real3 noise) {
+DPDE_FUNCTION SideKick addSideKick(const Scheme* scheme, Kick* kick, const PairState* pair, const Coupling* coupling,
+                                   Real3 noise) {
     Real3 v = across(pair->velocity, coupling->direction);
     Real3 g = across(noise, coupling->direction);
     SideKick side;
-    side.forth = relax(coupling->perpendicularVariance, pair->inverseReducedMass, pair->first, pair->second);
+    side.forth = relax(scheme, coupling->perpendicularVariance, pair->inverseReducedMass, pair->first, pair->second);
     Real eta = choose(side.forth.hasNoise, realSqrt(side.forth.variance), 0.0f);
     side.change = minus(times(eta, g), times(choose(side.forth.hasNoise, side.forth.decay, 0.0f), v));
     side.newVelocity = plus(v, side.change);
@@ -68,12 +73,12 @@ DPDE_FUNCTION Outcome frictionStep(const Scheme* scheme, PairState* pair, const 
     Real v = inner(pair->velocity, coupling->direction);
 
     // (ii) Propose v' = v + dv = alpha v + eta G.
-    Relaxation forth = relax(coupling->parallelVariance, pair->inverseReducedMass, pair->first, pair->second);
+    Relaxation forth = relax(scheme, coupling->parallelVariance, pair->inverseReducedMass, pair->first, pair->second);
     Real dv = choose(forth.hasNoise, realSqrt(forth.variance) * noise->parallel - forth.decay * v, 0.0f);
     Kick kick = {forth.hasNoise, times(dv, coupling->direction), dv * (2.0f * v + dv)};
     SideKick side;
     if (scheme->hasPerpendicular)
-        side = addSideKick(&kick, pair, coupling, makeReal3(noise->x, noise->y, noise->z));
+        side = addSideKick(scheme, &kick, pair, coupling, makeReal3(noise->x, noise->y, noise->z));
 
     // (iii) Each bead pays half of the kinetic energy gained, if it can.
     Real reducedMass = choose(kick.attempted, reciprocal(pair->inverseReducedMass), 0.0f);
@@ -81,13 +86,15 @@ DPDE_FUNCTION Outcome frictionStep(const Scheme* scheme, PairState* pair, const 
     Proposal proposal = propose(scheme, pair, kick.attempted, kick.change, share, share);
 
     // (iv) The density of the way back, at the friction of the proposed state, over that of the way forth.
-    Relaxation back = relax(coupling->parallelVariance, pair->inverseReducedMass, proposal.first, proposal.second);
+    Relaxation back =
+        relax(scheme, coupling->parallelVariance, pair->inverseReducedMass, proposal.first, proposal.second);
     Real wayBack = back.decay * (v + dv) - dv; // v - alpha' v'
     Real precision = reciprocal(back.variance);
     Real exponent = noise->parallel * noise->parallel - wayBack * wayBack * precision;
     DensityRatio ratio = {exponent, 1, forth.variance * precision, 1.0f};
     if (scheme->hasPerpendicular) {
-        back = relax(coupling->perpendicularVariance, pair->inverseReducedMass, proposal.first, proposal.second);
+        back =
+            relax(scheme, coupling->perpendicularVariance, pair->inverseReducedMass, proposal.first, proposal.second);
         ratio = withSideRatio(ratio, forth.hasNoise, &side, back, scheme->numDimensions);
     }
 
@@ -106,13 +113,27 @@ DPDE_FUNCTION Outcome conductionStep(const Scheme* scheme, const PairState* pair
                                      const PairNoise* noise, Exchange* exchange) {
     // Propose a transfer to the first bead. The paper's kappa dt chi^2 is amplitude^2 / 2.
     Real amplitude = coupling->conductionNoise;
+    bool varies = scheme->hasTemperatureLaws && scheme->kappaExponent != 0.0f;
+    Real law = 1.0f;
+    if (varies) {
+        law = temperatureLaw(scheme, 0.5f * scheme->kappaExponent, pair->first, pair->second);
+        amplitude = amplitude * law;
+    }
     Real drift = 0.5f * amplitude * (pair->first.beta - pair->second.beta);
     Real heat = amplitude * (drift + noise->conduction);
     Proposal proposal = propose(scheme, pair, amplitude > 0.0f, makeReal3(0.0f, 0.0f, 0.0f), heat, -heat);
 
-    // `wayBack` is minus the noise that would undo the transfer.
-    Real wayBack = noise->conduction + drift + 0.5f * amplitude * (proposal.first.beta - proposal.second.beta);
-    DensityRatio ratio = {(noise->conduction - wayBack) * (noise->conduction + wayBack), 0, 1.0f, 1.0f};
+    // `wayBack` is minus the noise that would undo the transfer, at the kappa of the proposed state.
+    Real wayBack = noise->conduction + drift, shrinkage = 1.0f;
+    if (varies) {
+        Real newLaw = temperatureLaw(scheme, 0.5f * scheme->kappaExponent, proposal.first, proposal.second);
+        amplitude = coupling->conductionNoise * newLaw;
+        shrinkage = law * reciprocal(newLaw);
+        wayBack = wayBack * shrinkage;
+    }
+    wayBack = wayBack + 0.5f * amplitude * (proposal.first.beta - proposal.second.beta);
+    DensityRatio ratio = {(noise->conduction - wayBack) * (noise->conduction + wayBack), varies ? 1 : 0,
+                          shrinkage * shrinkage, 1.0f};
 
     Outcome outcome = acceptOrReject(scheme, pair, &proposal, &ratio, noise->conductionUniform);
     exchange->heat = proposal.firstChange;
@@ -134,12 +155,4 @@ DPDE_FUNCTION void applyExchange(const Scheme* scheme, Bead* one, Bead* two, con
     Booking booking = book(scheme, one, two, exchange, outcome);
     moveBead(one, &booking, true);
     moveBead(two, &booking, false);
-}
-
-DPDE_FUNCTION PairOutcome stepPair(const Scheme* scheme, Bead* one, Bead* two, const Coupling* coupling,
-                                   const PairNoise* noise) {
-    Exchange exchange;
-    PairOutcome outcome = findExchange(scheme, one, two, coupling, noise, &exchange);
-    applyExchange(scheme, one, two, &exchange, &outcome);
-    return outcome;
 }

@@ -7,6 +7,7 @@
 #include "physics/Metropolis.inc"
 #include "physics/Booking.inc"
 #include "physics/PairStep.inc"
+#include "physics/Heating.inc"
 #include "physics/TypePairs.inc"
 #include "physics/Potentials.inc"
 // clang-format on

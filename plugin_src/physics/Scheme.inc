@@ -14,7 +14,12 @@ typedef struct {
     X(bool, hasPerpendicular)                                                                                          \
     X(int, numDimensions)                                                                                              \
     X(Scalar, weightExponent)                                                                                          \
-    X(Scalar, perpendicularWeightExponent)
+    X(Scalar, perpendicularWeightExponent)                                                                             \
+    X(Scalar, conductionExponent)                                                                                      \
+    X(bool, hasTemperatureLaws)                                                                                        \
+    X(Scalar, referenceBeta)                                                                                           \
+    X(Scalar, sigmaExponent)                                                                                           \
+    X(Scalar, kappaExponent)
 
 #define DPDE_DECLARE_MEMBER(Type, name) Type name;
 

@@ -127,6 +127,7 @@ NB_MODULE(_native, module) {
     bindEos(module);
     bindRun(module);
     bindIntegrator(module);
+    bindDriving(module);
     bindForces(module);
     bindPressure(module);
     bindArrays(module);

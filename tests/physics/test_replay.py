@@ -30,6 +30,11 @@ CASES = {
     "flat weight": scatter(perpendicularSigma=1, exponent=0, perpendicularExponent=2, stepSize=0.05),
     "reservoirs": scatter(types=[0, 1, 0, 2], typeEOS={1: HOT, 2: COLD}),
     "walls": scatter(masses=[1, 0, 2], types=[0, 1, 0, 0], typeEOS={1: HOT}, perpendicularSigma=1),
+    "moving walls": scatter(
+        masses=[1, 0, 2, 0], types=[0, 1, 0, 2], wallVelocities={1: (1, -2, 0.5)}, repulsion=4, substeps=2
+    ),
+    "laws at Cv = 2": scatter(eos=classical(2), laws=(1.3, 1, 2), conductionExponent=0.5),
+    "laws in a mixture": scatter(**MIXTURE, laws=(0.8, -0.7, 1.5), perpendicularSigma=1, conductionExponent=2),
     "mixture": scatter(**MIXTURE),
     "beads": withMolecules(scatter(3.5, types=[0, 1, 1, 0, 0], typeEOS={1: classical(2)}, trap=0.25)),
     "virtual sites": withMolecules(scatter(3.2, perpendicularSigma=2), sites=True),

@@ -57,6 +57,19 @@ def unusualIntegrator():
     return integrator
 
 
+def newerIntegrator():
+    """That of the stored file of version 2."""
+    integrator = unusualIntegrator()
+    integrator.setConductionWeightExponent(1.5)
+    integrator.setTemperatureDependence(1000 / 3, 1, 2.5)
+    integrator.setRecordFluxes(True)
+    integrator.setWallVelocity(993, (0.1, -1 / 3, 0))
+    integrator.addHeatSource("a*step(x-t); a = 2")
+    integrator.addHeatSource("-1", [993, -7])
+    integrator.addHeatSource("y", [])
+    return integrator
+
+
 def unusualForce():
     force = SoftRepulsionForce(100 / 3, 0.9)
     force.setName("walls & <beads>")
@@ -79,10 +92,12 @@ def describe(thing):
     """What every getter gives. Those without arguments are found by name, so a new setting cannot be forgotten."""
     if isinstance(thing, DPDEIntegrator):
         indexed = {"getParticleType": range(6), "getTypeEOS": range(-7, 5000, 1000), "getTypePairParameters": range(2)}
+        indexed |= {"getHeatSourceParameters": range(thing.getNumHeatSources()), "getWallVelocity": [0, 993]}
     else:
         indexed = {"getParticleType": range(3), "getTypePairParameters": range(1)}
         indexed["getExclusionParticles"] = range(thing.getNumExclusions())
     needContext = {"getTemperature", "getInternalEnergies", "getInternalTemperatures", "getStatistics"}
+    needContext |= {"getEnergyLedger", "getIntegratedFluxes", "getWallImpulse"}
     return {
         name: [getattr(thing, name)(i) for i in indexed[name]] if name in indexed else getattr(thing, name)()
         for name in dir(thing)
@@ -98,7 +113,7 @@ def throughPickle(thing):
     return pickle.loads(pickle.dumps(thing))
 
 
-eachKind = pytest.mark.parametrize("create", [unusualIntegrator, unusualForce, excludingForce])
+eachKind = pytest.mark.parametrize("create", [unusualIntegrator, newerIntegrator, unusualForce, excludingForce])
 eachRoute = pytest.mark.parametrize("duplicate", [throughXml, XmlSerializer.clone, throughPickle, copy.deepcopy])
 
 
@@ -186,7 +201,12 @@ def test_simulation_from_xml_file_names(eachPlatform, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "create"),
-    [("integrator_v1.xml", unusualIntegrator), ("force_v1.xml", unusualForce), ("force_v2.xml", excludingForce)],
+    [
+        ("integrator_v1.xml", unusualIntegrator),
+        ("integrator_v2.xml", newerIntegrator),
+        ("force_v1.xml", unusualForce),
+        ("force_v2.xml", excludingForce),
+    ],
 )
 def test_stored_xml_opens(name, create):
     stored = type(create()).cast(XmlSerializer.deserialize((DATA / name).read_text()))

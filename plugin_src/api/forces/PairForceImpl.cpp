@@ -49,6 +49,23 @@ PairObservables PairForceImpl::observe(ContextImpl& context) {
     return getKernel().observe(prepare(context));
 }
 
+std::vector<ParticleTerms> PairForceImpl::sumFluxTerms(ContextImpl& context) {
+    const Box box = prepare(context);
+    std::vector<ParticleTerms> terms = getKernel().sumPairTerms(box);
+    if (!model->hasDensity())
+        return terms;
+    // A moving particle works on the embeddings of its partners, so only their slopes count, and not its own.
+    const PairObservables whole = getKernel().observe(box);
+    for (std::size_t i = 0; i < terms.size(); i++) {
+        const scalar::Real4 layout = scalar::loadRow(model->embeddingRows.data(), model->particleClass[i]);
+        const scalar::Embedding own = scalar::evaluateEmbedding(model->splines.data(), layout, whole.densities[i]);
+        terms[i].energy = own.energy;
+        for (std::size_t k = 0; k < 6; k++)
+            terms[i].virial[k] = 2 * (whole.virials[6 * i + k] - own.slope * terms[i].virial[k]);
+    }
+    return terms;
+}
+
 /** Checks that the Context is one that the tables hold for, and returns the box in which to look for pairs. */
 Box PairForceImpl::prepare(ContextImpl& context) {
     for (const auto& [name, value] : frozenParameters)

@@ -21,6 +21,8 @@ public:
     PairObservables observe(OpenMM::ContextImpl& context);
     bool isIn(int groups) const { return (static_cast<unsigned>(groups) & (1U << forceGroup)) != 0; }
     double getCutoff() const { return model->cutoff; }
+    /** What each particle's velocity carries of this force. The forces must have been evaluated at these positions. */
+    std::vector<ParticleTerms> sumFluxTerms(OpenMM::ContextImpl& context);
 
     // OpenMM's default declares the forces invalid, which would cost a second evaluation in every step.
     void updateContextState(OpenMM::ContextImpl& /*context*/, bool& /*forcesInvalid*/) override {}

@@ -33,6 +33,12 @@ struct PairForceModel {
     std::vector<int> exclusions;
 };
 
+/** One particle's share of a force's virial (xx, yy, zz, xy, xz and yz) and of its energy. */
+struct ParticleTerms {
+    std::array<double, 6> virial;
+    double energy;
+};
+
 /** What a force says of each particle, in the System's order. */
 struct PairObservables {
     /** Empty without embeddings. */

@@ -66,7 +66,8 @@ void DPDEIntegrator::setScalars(const ScalarSettings& scalars) {
     DPDE_SETTINGS(DPDE_CHECK)
     const ScalarSettings old = std::exchange<ScalarSettings>(settings, scalars);
     try {
-        if (run && settings.energyProjection && !old.energyProjection)
+        if (run &&
+            ((settings.energyProjection && !old.energyProjection) || (settings.recordFluxes && !old.recordFluxes)))
             run->checkStages();
     } catch (const OpenMMException&) {
         static_cast<ScalarSettings&>(settings) = old;

@@ -42,6 +42,12 @@ public:
     void setTypeEOS(int type, const EquationOfState& eos);
     int addTypePair(const TypePair& pair);
     void setTypePair(int index, const TypePair& pair);
+    /** In nm/ps. */
+    OpenMM::Vec3 getWallVelocity(int type) const;
+    void setWallVelocity(int type, const OpenMM::Vec3& velocity);
+    const HeatSource& getHeatSource(int index) const;
+    int addHeatSource(const HeatSource& source);
+    void setHeatSource(int index, const HeatSource& source);
     /** The setting, or else what the System of the Context says, or else nothing. */
     std::optional<bool> getUsesPeriodicBoundaryConditions() const;
 

@@ -11,6 +11,17 @@ namespace dpde {
 /** The energy that has come in since the start, in kJ/mol. The total energy less its sum is conserved. */
 struct Ledger {
     double heat = 0, wallWork = 0, barostatWork = 0, projection = 0;
+
+    /** All but the projection, which holds the total energy less this. */
+    double driven() const { return heat + wallWork + barostatWork; }
+};
+
+/** What has flowed since the start. */
+struct Transport {
+    /** By type. */
+    std::map<int, OpenMM::Vec3> wallImpulses;
+    /** Unset until a step has recorded any. */
+    std::optional<Fluxes> fluxes;
 };
 
 /** What the stages of a step share. Units are OpenMM's. */
@@ -37,15 +48,20 @@ struct Dynamics {
     std::uint32_t seed = 0;
     std::uint64_t sweepNumber = 0;
     Ledger ledger;
+    Transport transport;
     /** Whether the user may have changed the total energy, or the positions, since the last step. */
     bool energyTouched = true, positionsTouched = true;
 };
+
+class Stage;
 
 /** What a stage tells those after it in the same step. */
 struct StepRecord {
     /** Known if a stage has asked for it in prepare(). */
     double potentialEnergy = 0;
     bool needsPotentialEnergy = false;
+    /** The stages that have asked in prepare() to be called in each Verlet step. */
+    std::vector<Stage*> followSubsteps;
     /** Thrown once the step is whole. */
     std::string error;
 };
@@ -62,6 +78,9 @@ public:
     virtual void noticeChanges() {}
     /** Called on all stages before anything moves, but after OpenMM's barostats and thermostats. */
     virtual void prepare(StepRecord& /*step*/) {}
+    /** Around each Verlet step, while the Context's forces are current. */
+    virtual void beforeDrift(const VerletStep& /*verlet*/) {}
+    virtual void afterKick(const VerletStep& /*verlet*/, bool /*isLast*/) {}
     virtual void apply(StepRecord& step) = 0;
     /** Called before anyone can look at the run: books and checks what the stage has left to a device. */
     virtual void synchronize() {}
@@ -75,6 +94,8 @@ protected:
 };
 
 std::unique_ptr<Stage> createHamiltonianStage(Dynamics& dynamics);
+std::unique_ptr<Stage> createFluxStage(Dynamics& dynamics);
+std::unique_ptr<Stage> createDrivingStage(Dynamics& dynamics);
 std::unique_ptr<Stage> createBarostatStage(Dynamics& dynamics);
 std::unique_ptr<Stage> createProjectionStage(Dynamics& dynamics);
 

@@ -51,6 +51,8 @@ private:
         const VerletStep verlet = {stepSize / numSubsteps, d.integrator.getConstraintTolerance(), d.survey.hasForces};
         d.savedForces.invalidate();
         for (int done = 1; done <= numSubsteps; done++) {
+            for (Stage* follower : step.followSubsteps)
+                follower->beforeDrift(verlet);
             d.kernel.kickAndDrift(verlet);
             // The last forces are saved, so they must see the clock that a report after this step would.
             d.context.setTime(startTime + stepSize * (static_cast<double>(done) / numSubsteps));
@@ -59,6 +61,8 @@ private:
             if (d.survey.hasForces)
                 step.potentialEnergy = d.sumForces(step.needsPotentialEnergy && done == numSubsteps);
             d.kernel.kick(verlet);
+            for (Stage* follower : step.followSubsteps)
+                follower->afterKick(verlet, done == numSubsteps);
         }
         d.savedForces.confirm();
     }

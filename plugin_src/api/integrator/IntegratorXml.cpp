@@ -5,7 +5,7 @@ using OpenMM::SerializationNode;
 namespace dpde {
 namespace {
 
-constexpr int IntegratorVersion = 1;
+constexpr int IntegratorVersion = 2;
 
 void write(SerializationNode& node, const char* name, double value) { node.setDoubleProperty(name, value); }
 void write(SerializationNode& node, const char* name, int value) { node.setIntProperty(name, value); }
@@ -21,6 +21,37 @@ void read(const SerializationNode& node, const char* name, bool& value) { value 
 template <class T> void read(const SerializationNode& node, const char* name, std::optional<T>& value) {
     if (node.hasProperty(name))
         read(node, name, value.emplace());
+}
+
+void writeDriving(const Settings& settings, SerializationNode& node) {
+    SerializationNode& walls = node.createChildNode("WallVelocities");
+    for (const auto& [type, velocity] : settings.wallVelocities)
+        walls.createChildNode("Wall")
+            .setIntProperty("type", type)
+            .setDoubleProperty("x", velocity[0])
+            .setDoubleProperty("y", velocity[1])
+            .setDoubleProperty("z", velocity[2]);
+    SerializationNode& sources = node.createChildNode("HeatSources");
+    for (const auto& [expression, types] : settings.heatSources) {
+        SerializationNode& source = sources.createChildNode("Source");
+        source.setStringProperty("expression", expression).setBoolProperty("allTypes", !types);
+        for (const int type : types.value_or(std::set<int>()))
+            source.createChildNode("Type").setIntProperty("type", type);
+    }
+}
+
+void readDriving(const SerializationNode& node, DPDEIntegrator& integrator) {
+    for (const SerializationNode& wall : node.getChildNode("WallVelocities").getChildren())
+        integrator.setWallVelocity(
+            wall.getIntProperty("type"),
+            {wall.getDoubleProperty("x"), wall.getDoubleProperty("y"), wall.getDoubleProperty("z")});
+    for (const SerializationNode& source : node.getChildNode("HeatSources").getChildren()) {
+        std::set<int> types;
+        for (const SerializationNode& type : source.getChildren())
+            types.insert(type.getIntProperty("type"));
+        integrator.addHeatSource({source.getStringProperty("expression"),
+                                  source.getBoolProperty("allTypes") ? std::nullopt : std::optional(types)});
+    }
 }
 
 } // namespace
@@ -50,6 +81,7 @@ void writeIntegrator(const DPDEIntegrator& integrator, SerializationNode& node) 
             .setDoubleProperty("kappa", coupling.kappa)
             .setDoubleProperty("cutoff", coupling.cutoff)
             .setDoubleProperty("perpendicularSigma", coupling.perpendicularSigma);
+    writeDriving(settings, node);
 }
 
 std::unique_ptr<DPDEIntegrator> readIntegrator(const SerializationNode& node) {
@@ -74,6 +106,8 @@ std::unique_ptr<DPDEIntegrator> readIntegrator(const SerializationNode& node) {
                                  pair.getIntProperty("type2"),
                                  {pair.getDoubleProperty("sigma"), pair.getDoubleProperty("kappa"),
                                   pair.getDoubleProperty("cutoff"), pair.getDoubleProperty("perpendicularSigma")}});
+    if (fileVersion >= 2)
+        readDriving(node, *integrator);
     return integrator;
 }
 

@@ -25,7 +25,7 @@ TypeClasses classifyBeads(const Settings& settings, const Beads& beads) {
 } // namespace
 
 Model::Model(const Settings& settings, double stepSize, const Beads& beads, bool systemIsPeriodic)
-    : ScalarSettings(settings), periodic(settings.periodic.value_or(systemIsPeriodic)) {
+    : ScalarSettings(settings), periodic(settings.periodic.value_or(systemIsPeriodic)), driving(settings, beads) {
     const TypeClasses types = classifyBeads(settings, beads);
     numClasses = types.count;
     beadClass = types.classes;

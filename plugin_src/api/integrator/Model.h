@@ -32,6 +32,11 @@ struct Model : ScalarSettings {
     /** The setting, or else what the System says. */
     bool periodic;
     bool hasEinstein = false, hasReservoirs = false, hasPerpendicular = false;
+    /** The weight exponent in force for conduction, and 1/(kB T) at the reference temperature. */
+    double conductionExponent = conductionWeightExponent.value_or(weightExponent);
+    double referenceBeta = 1 / (Boltzmann * referenceTemperature);
+    bool hasTemperatureLaws = sigmaExponent != 0 || kappaExponent != 0;
+    Driving driving;
     /** The longest cutoff of any two classes. */
     double cutoff = 0;
 

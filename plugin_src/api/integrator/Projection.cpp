@@ -31,7 +31,7 @@ public:
     void noticeChanges() override {
         if (!target)
             return;
-        const double held = *target + inflow();
+        const double held = *target;
         const auto [total, scale] = measure();
         if (!(std::abs(total - held) <= d.kernel.getEnergyResolution() * scale))
             target.reset();
@@ -40,20 +40,20 @@ public:
     void prepare(StepRecord& step) override {
         step.needsPotentialEnergy |= d.settings.energyProjection && !canQueue();
         if (d.settings.energyProjection && !target)
-            target = measure().first - inflow();
+            target = measure().first;
     }
 
     void apply(StepRecord& step) override {
         if (!target)
             return;
         if (!step.needsPotentialEnergy) {
-            d.kernel.queueProjection(*target + inflow(), d.survey.hasForces);
+            d.kernel.queueProjection(*target + d.ledger.driven(), d.survey.hasForces);
             queuedSteps.push_back(d.context.getStepCount());
             if (queuedSteps.size() == d.kernel.getProjectionQueueLength())
                 synchronize();
             return;
         }
-        const double total = *target + inflow();
+        const double total = *target + d.ledger.driven();
         synchronize();
         const EnergySums sums = d.kernel.sumEnergies();
         const double factor = (total - sums.kinetic - step.potentialEnergy - sums.reservoirs) / sums.internal;
@@ -86,8 +86,6 @@ public:
     }
 
 private:
-    double inflow() const { return d.ledger.heat + d.ledger.wallWork + d.ledger.barostatWork; }
-
     /** The host waits in every step anyway for the energy of OpenMM's forces, and without Metropolis for the sweep. */
     bool canQueue() const {
         return d.kernel.getProjectionQueueLength() > 0 && !d.survey.hasForeignForces && d.settings.metropolis;
@@ -105,15 +103,16 @@ private:
         d.ledger.projection += (scaling.factor - 1) * scaling.internal;
     }
 
-    /** The total energy, and the sum of the sizes of its parts. */
+    /** The total energy less what has driven it, and the sum of the sizes of the parts. */
     std::pair<double, double> measure() {
         const double potential = d.evaluateForces(true);
         const EnergySums sums = d.kernel.sumEnergies();
-        return {potential + sums.kinetic + sums.internal + sums.reservoirs,
-                std::abs(potential) + sums.kinetic + sums.internal + std::abs(sums.reservoirs)};
+        return {potential + sums.kinetic + sums.internal + sums.reservoirs - d.ledger.driven(),
+                std::abs(potential) + sums.kinetic + sums.internal + std::abs(sums.reservoirs) +
+                    std::abs(d.ledger.driven())};
     }
 
-    /** What is held: the total energy less inflow(). */
+    /** What is held: the total energy less Ledger::driven(). */
     std::optional<double> target;
     /** The steps whose projections are not booked yet. */
     std::vector<long long> queuedSteps;

@@ -64,6 +64,8 @@ Run::Run(ContextImpl& context, const Integrator& integrator, const Settings& set
     updateModel();
     stages.push_back(createHamiltonianStage(*this));
     stages.push_back(std::make_unique<SweepStage>(*this));
+    stages.push_back(createFluxStage(*this));
+    stages.push_back(createDrivingStage(*this));
     if (!survey.enthalpyBarostats.empty())
         stages.push_back(createBarostatStage(*this));
     stages.push_back(createProjectionStage(*this));

@@ -46,6 +46,10 @@ public:
     double computeSystemTemperature();
     double computeInternalTemperature(const std::string& estimator);
 
+    double computeConservedEnergy();
+    OpenMM::Vec3 getWallImpulse(int type);
+    Fluxes getIntegratedFluxes() const;
+
     Statistics getStatistics();
     void resetStatistics();
 
@@ -65,6 +69,7 @@ private:
     void takeStep();
     void synchronize();
     void requireEnergies();
+    void warnOfWallVelocities();
 
     std::vector<std::unique_ptr<Stage>> stages;
     Pairings pairings;
@@ -72,6 +77,7 @@ private:
     /** Among the Runs of one Context, the one with the highest turn was used last. */
     std::uint64_t turn = 0;
     Statistics statistics;
+    bool hasWarnedOfWalls = false;
 };
 
 } // namespace dpde

@@ -32,6 +32,8 @@ void Run::stateChanged(State::DataType changed) {
         savedForces.invalidate();
     else if (settings.numDimensions == 2)
         flattenVelocities();
+    if (changed == State::Velocities)
+        warnOfWallVelocities();
 }
 
 void Run::flattenVelocities() {
@@ -189,6 +191,7 @@ void Run::catchUp(const std::vector<Run*>& runs) {
     for (int field = 0; field < NumFields; field++)
         kernel.setField(Field(field), latest->kernel.getField(Field(field)));
     ledger = latest->ledger;
+    transport = latest->transport;
     sweepNumber = latest->sweepNumber;
     energyTouched = true;
 }

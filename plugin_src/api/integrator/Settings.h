@@ -1,6 +1,7 @@
 #pragma once
 
 #include "api/TypeClasses.h"
+#include "api/driving/Driving.h"
 #include "api/eos/EquationOfState.h"
 
 #include <optional>
@@ -32,7 +33,13 @@ inline void requireSubsteps(int numSubsteps) {
     X(int, numSubsteps, 1, 1, requireSubsteps(value))                                                                  \
     X(std::optional<bool>, periodic, std::nullopt, 1, ) /* unset means as the System's forces say */                   \
     X(bool, energyProjection, false, 1, )                                                                              \
-    X(bool, metropolis, true, 1, )
+    X(bool, metropolis, true, 1, )                                                                                     \
+    X(std::optional<double>, conductionWeightExponent, std::nullopt, 2, /* unset follows weightExponent */             \
+      requireNonNegative("The conduction weight exponent", value.value_or(0)))                                         \
+    X(double, referenceTemperature, 300, 2, requirePositive("referenceTemperature", value))                            \
+    X(double, sigmaExponent, 0, 2, requireFinite("sigmaExponent", value))                                              \
+    X(double, kappaExponent, 0, 2, requireFinite("kappaExponent", value))                                              \
+    X(bool, recordFluxes, false, 2, )
 
 struct ScalarSettings {
 #define DPDE_DECLARE(Type, name, initial, version, check) Type name = initial;
@@ -63,6 +70,9 @@ struct Settings : ScalarSettings {
     std::map<int, int> particleTypes;
     std::map<int, EquationOfState> typeEos;
     TypePairs<PairParameters> typePairs;
+    /** In nm/ps. Walls of other types are at rest. */
+    std::map<int, OpenMM::Vec3> wallVelocities;
+    std::vector<HeatSource> heatSources;
 };
 
 } // namespace dpde

@@ -14,6 +14,7 @@ DevicePairForceKernel::DevicePairForceKernel(const Platform& platform, ContextIm
     sumDensities = services->kernel("sumDensities");
     sumForces = services->kernel("sumForces");
     sumVirials = services->kernel("sumVirials");
+    sumTerms = services->kernel("sumPairTerms");
 }
 
 void DevicePairForceKernel::setModel(std::shared_ptr<const PairForceModel> newModel) {
@@ -67,6 +68,21 @@ PairObservables DevicePairForceKernel::observe(const Box& box) {
     sumVirials.with(arguments(), slopes, virials).launch(device.getNumAtoms());
     services->finish();
     return {model->hasDensity() ? downloadNumbers(densities) : std::vector<double>(), downloadNumbers(virials)};
+}
+
+std::vector<ParticleTerms> DevicePairForceKernel::sumPairTerms(const Box& box) {
+    const ContextSelector selector(device);
+    list->update(box);
+    allocate(device, terms, std::size_t{7} * device.getNumAtoms(), services->real.size(), "dpdePairTerms");
+    sumTerms.with(arguments(), terms).launch(device.getNumAtoms());
+    services->finish();
+    const std::vector<double> numbers = downloadNumbers(terms);
+    std::vector<ParticleTerms> result(device.getNumAtoms());
+    for (std::size_t i = 0; i < result.size(); i++) {
+        std::copy_n(&numbers[7 * i], 6, result[i].virial.begin());
+        result[i].energy = numbers[7 * i + 6];
+    }
+    return result;
 }
 
 } // namespace dpde

@@ -14,6 +14,7 @@ public:
     void forgetPairs() override { services->forgetPositions(); }
     double execute(const Box& box, bool includeForces, bool includeEnergy) override;
     PairObservables observe(const Box& box) override;
+    std::vector<ParticleTerms> sumPairTerms(const Box& box) override;
 
 private:
     /** Sorts the particles, and finds their densities if the model has any. */
@@ -28,10 +29,10 @@ private:
     int pastTableFault;
     std::shared_ptr<const PairForceModel> model;
     std::shared_ptr<DeviceCellList> list;
-    DeviceKernel sumDensities, sumForces, sumVirials;
+    DeviceKernel sumDensities, sumForces, sumVirials, sumTerms;
     DeviceStruct settings;
     DeviceTables tables;
-    OpenMM::ComputeArray densities, slopes, virials;
+    OpenMM::ComputeArray densities, slopes, virials, terms;
 };
 
 } // namespace dpde

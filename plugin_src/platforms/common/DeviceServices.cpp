@@ -65,6 +65,12 @@ DeviceServices::DeviceServices(ComputeContext& device)
     faults[ProjectionFault] = [](int /*particle*/) {}; // its stage sees the factor, and throws
 }
 
+DeviceKernel DeviceServices::drivenKernel(const std::string& name) {
+    if (!drivenProgram)
+        drivenProgram = device.compileProgram("#define IS_DRIVEN\n" + programSource(device));
+    return {drivenProgram, name, log};
+}
+
 std::shared_ptr<DeviceCellList> DeviceServices::cellList(const Reach& reach, DeviceMembers* members) {
     const auto isGone = [](const std::weak_ptr<DeviceCellList>& list) { return list.expired(); };
     cellLists.erase(std::remove_if(cellLists.begin(), cellLists.end(), isGone), cellLists.end());

@@ -21,6 +21,8 @@ public:
     explicit DeviceServices(OpenMM::ComputeContext& device);
 
     DeviceKernel kernel(const std::string& name) { return {program, name, log}; }
+    /** From a second program, compiled on first use, which also has walls, fluxes and temperature laws. */
+    DeviceKernel drivenKernel(const std::string& name);
 
     /** Those who ask for the same get the same list. Without `members`, which must outlive it, it has the particles. */
     std::shared_ptr<DeviceCellList> cellList(const Reach& reach, DeviceMembers* members = nullptr);
@@ -56,7 +58,7 @@ private:
     class Listener;
     void clearStatus();
 
-    OpenMM::ComputeProgram program;
+    OpenMM::ComputeProgram program, drivenProgram;
     std::vector<std::weak_ptr<DeviceCellList>> cellLists;
     OpenMM::ComputeArray slots;
     bool slotsAreCurrent = false, wasWrapped = false;

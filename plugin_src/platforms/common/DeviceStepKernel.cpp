@@ -22,7 +22,8 @@ void DeviceStepKernel::initialize(const System& /*system*/, const Beads& systemB
     driftKernel = services->kernel("kickAndDrift");
     kickKernel = services->kernel("kick");
     beads = std::make_unique<DeviceBeads>(device, systemBeads);
-    sweeper = std::make_unique<DeviceSweep>(*services, *beads);
+    driving = std::make_unique<DeviceDriving>(*services, *beads);
+    sweeper = std::make_unique<DeviceSweep>(*services, *beads, *driving);
     energies = std::make_unique<DeviceEnergies>(*services, *beads);
     sweepEnds = {device.createEvent(), device.createEvent()};
 }
@@ -30,6 +31,7 @@ void DeviceStepKernel::initialize(const System& /*system*/, const Beads& systemB
 void DeviceStepKernel::setModel(std::shared_ptr<const Model> model) {
     const ContextSelector selector(device);
     beads->setModel(std::move(model));
+    driving->updateModel();
 }
 
 void DeviceStepKernel::kickAndDrift(const VerletStep& step) {
@@ -104,6 +106,27 @@ void DeviceStepKernel::synchronize() {
     const ContextSelector selector(device);
     sweepsAhead = 0;
     services->finish();
+}
+
+void DeviceStepKernel::driveWalls(double kickTime, double driftTime) {
+    const ContextSelector selector(device);
+    driving->driveWalls(kickTime, driftTime);
+}
+
+int DeviceStepKernel::addHeat(double time, double stepSize) {
+    const ContextSelector selector(device);
+    driving->addHeat(boxOf(context), time, stepSize);
+    return -1;
+}
+
+DrivenSums DeviceStepKernel::takeDrivenSums() {
+    const ContextSelector selector(device);
+    return driving->takeSums();
+}
+
+Fluxes DeviceStepKernel::takePairFluxes() {
+    const ContextSelector selector(device);
+    return driving->takePairFluxes();
 }
 
 EnergySums DeviceStepKernel::sumEnergies() {

@@ -20,6 +20,12 @@ public:
     int sweep(std::uint32_t seed, std::uint64_t sweepNumber) override;
     void synchronize() override;
 
+    void driveWalls(double kickTime, double driftTime) override;
+    int addHeat(double time, double stepSize) override;
+    DrivenSums takeDrivenSums() override;
+    Fluxes takePairFluxes() override;
+    bool runsAhead() const override { return true; }
+
     EnergySums sumEnergies() override;
     void scaleInternalEnergies(double factor) override;
     std::size_t getProjectionQueueLength() const override { return DeviceEnergies::QueueLength; }
@@ -46,6 +52,7 @@ private:
     const Precision mixed;
     bool hasConstraints = false;
     std::unique_ptr<DeviceBeads> beads;
+    std::unique_ptr<DeviceDriving> driving;
     std::unique_ptr<DeviceSweep> sweeper;
     std::unique_ptr<DeviceEnergies> energies;
     DeviceKernel driftKernel, kickKernel;

@@ -4,10 +4,10 @@ using namespace OpenMM;
 
 namespace dpde {
 
-DeviceSweep::DeviceSweep(DeviceServices& services, DeviceBeads& beads)
-    : services(services), beads(beads), device(services.device), gatherBeads(services.kernel("gatherBeads")),
-      plainSweep(services.kernel("plainSweep")), generalSweep(services.kernel("generalSweep")),
-      scatterBeads(services.kernel("scatterBeads")) {
+DeviceSweep::DeviceSweep(DeviceServices& services, DeviceBeads& beads, DeviceDriving& driving)
+    : services(services), beads(beads), driving(driving), device(services.device),
+      gatherBeads(services.kernel("gatherBeads")), plainSweep(services.kernel("plainSweep")),
+      generalSweep(services.kernel("generalSweep")), scatterBeads(services.kernel("scatterBeads")) {
     const int stateSize =
         withLayouts(device, [](auto layouts) -> int { return sizeof(typename decltype(layouts)::BeadState); });
     allocate(device, states, beads.size, stateSize, "dpdeBeadStates");
@@ -26,18 +26,26 @@ void DeviceSweep::enqueue(const Box& box, std::uint32_t seed, std::uint64_t swee
     const auto ofBeads =
         std::tuple_cat(list->arguments(), beads.members.arguments(services), std::tie(device.getVelm()));
     gatherBeads.with(ofBeads, beads.numberArguments(), states, services.faultArguments()).launch(beads.size);
+    driving.giveWallsVelocities(states);
     runPhases(0);
     scatterBeads.with(ofBeads, beads.fields[InternalEnergyField], states, services.status).launch(beads.size);
 }
 
 void DeviceSweep::runPhases(int recordCapacity) {
     const Model& model = *beads.model;
-    DeviceKernel& sweep = model.hasPerpendicular || !model.tables.empty() ? generalSweep : plainSweep;
+    const bool isGeneral = model.hasPerpendicular || !model.tables.empty();
+    DeviceKernel& sweep = isGeneral ? generalSweep : plainSweep;
+    std::optional<DeviceKernel>& drivenSweep = drivenSweeps[isGeneral ? 1 : 0];
+    if (driving.drivesSweep() && !drivenSweep)
+        drivenSweep = services.drivenKernel(isGeneral ? "generalSweep" : "plainSweep");
     const int numStretches = (beads.size - 1) / StretchLength + 1;
     const int phasesAtOnce = numStretches == 1 ? NumPhases : 1; // one work group needs no launch between phases
     for (int phase = 0; phase < NumPhases; phase += phasesAtOnce) {
         const mm_int4 tasks(phase * numStretches, (phase + phasesAtOnce) * numStretches, numStretches, recordCapacity);
-        sweep.with(tasks, noiseKey, list->arguments(), beads.modelArguments(), states, totals, services.status, records)
+        const auto arguments = std::tuple_cat(std::tie(tasks, noiseKey), list->arguments(), beads.modelArguments(),
+                                              std::tie(states, totals, services.status, records));
+        (driving.drivesSweep() && drivenSweep ? drivenSweep->with(arguments, driving.transferArguments())
+                                              : sweep.with(arguments))
             .launch(numStretches * SweepGroupSize, SweepGroupSize);
     }
 }

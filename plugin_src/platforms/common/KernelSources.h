@@ -7,5 +7,8 @@ namespace dpde::sources {
 /** All of the program but for the sweep kernels. */
 extern const char* const program;
 extern const char* const sweep;
+/** The program of the heat sources, before and after the code of their expressions. */
+extern const char* const heatPrelude;
+extern const char* const heatSources;
 
 } // namespace dpde::sources

@@ -3,6 +3,8 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(OpenMMDPDECPU SHARED ${sources})
 target_link_libraries(OpenMMDPDECPU PRIVATE OpenMMDPDE)
+# Neither changes a result, and the loops of heat sources are vectorized only with both.
+target_compile_options(OpenMMDPDECPU PRIVATE -fno-math-errno -fno-trapping-math)
 dpde_install(OpenMMDPDECPU)
 
 # The inner loops, once for each instruction set. Variants.cpp picks one at run time.

@@ -57,6 +57,21 @@ PairObservables CpuPairForceKernel::observe(const Box& newBox) {
     return result;
 }
 
+std::vector<ParticleTerms> CpuPairForceKernel::sumPairTerms(const Box& newBox) {
+    const Workers::KeepAwake awake(services->workers);
+    box = newBox;
+    services->findForForce(*data.positions, model->periodic ? box.data() : nullptr);
+    prepareSlots(PairSum::Virials);
+    runPairLoop(PairSum::Virials, false, false);
+    std::vector<ParticleTerms> terms(model->particleClass.size());
+    for (std::size_t i = 0; i < terms.size(); i++) {
+        const std::size_t slot = services->search.getSorted().slotOf[i];
+        const Force &one = sums[2 * slot], &two = sums[2 * slot + 1];
+        terms[i] = {{0.5 * one.x, 0.5 * one.y, 0.5 * one.z, 0.5 * two.x, 0.5 * two.y, 0.5 * two.z}, 0.5 * one.w};
+    }
+    return terms;
+}
+
 double CpuPairForceKernel::evaluate(const Box& newBox, PairSum what, bool includeEnergy) {
     box = newBox; // the search points to it
     services->findForForce(*data.positions, model->periodic ? box.data() : nullptr);
@@ -86,15 +101,22 @@ void CpuPairForceKernel::prepareSlots(PairSum what) {
     });
 }
 
-double CpuPairForceKernel::runPairLoop(PairSum what, bool includeEnergy) {
+double CpuPairForceKernel::runPairLoop(PairSum what, bool includeEnergy, bool withEmbeddings) {
+    const bool embedded = withEmbeddings && model->hasDensity();
     PairSearch& search = services->search;
     const CellList& sorted = search.getSorted();
-    const PairJob job = {sorted.grid.metric,      tagged.empty() ? sorted.scaled.data() : tagged.data(),
-                         model->evaluator,        what,
-                         model->hasDensity(),     includeEnergy,
-                         model->pairs.numClasses, model->pairs.isSparse() ? model->pairs.partners.data() : nullptr,
-                         pairRows.data(),         splines.data(),
-                         densities.data(),        sums.data()};
+    const PairJob job = {sorted.grid.metric,
+                         tagged.empty() ? sorted.scaled.data() : tagged.data(),
+                         model->evaluator,
+                         what,
+                         embedded,
+                         includeEnergy,
+                         model->pairs.numClasses,
+                         model->pairs.isSparse() ? model->pairs.partners.data() : nullptr,
+                         pairRows.data(),
+                         splines.data(),
+                         densities.data(),
+                         sums.data()};
     // An evaluator gives 0 beyond its cutoff, so a few pairs too many cost less than picking them out.
     const double cutoff = model->cutoff < 0.85 * search.getCutoff() ? model->cutoff : search.getCutoff();
     std::vector<double> energies(search.getTiles().size());

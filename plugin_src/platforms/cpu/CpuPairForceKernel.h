@@ -15,12 +15,13 @@ public:
     void forgetPairs() override { services->forgetPairs(); }
     double execute(const Box& newBox, bool includeForces, bool includeEnergy) override;
     PairObservables observe(const Box& newBox) override;
+    std::vector<ParticleTerms> sumPairTerms(const Box& newBox) override;
 
 private:
     /** Fills `sums`, by slot, and returns the energy. */
     double evaluate(const Box& newBox, PairSum what, bool includeEnergy);
     void prepareSlots(PairSum what);
-    double runPairLoop(PairSum what, bool includeEnergy);
+    double runPairLoop(PairSum what, bool includeEnergy, bool withEmbeddings = true);
     double embed();
 
     OpenMM::ReferencePlatform::PlatformData& data;

@@ -9,6 +9,7 @@ using OpenMM::Vec3;
 namespace dpde::cpu {
 
 void CpuStepKernel::setModel(std::shared_ptr<const Model> newModel) {
+    heatSources.reset();
     model = std::move(newModel);
     eosRows.assign(model->eosRows.begin(), model->eosRows.end());
     pairRows.assign(model->pairs.rows.begin(), model->pairs.rows.end());
@@ -164,9 +165,14 @@ int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
                           eosRows.data(),
                           pairRows.data(),
                           model->classTable.data(),
-                          screensFirst};
+                          screensFirst,
+                          model->driving.wallOfParticle.data(),
+                          beads->hasWalls ? &driven.wallImpulses[0][0] : nullptr};
     constexpr int None = std::numeric_limits<int>::max();
-    std::vector<SweepTally> tallies(services->search.getTiles().size(), {{}, {}, None});
+    std::vector<SweepTally> tallies(services->search.getTiles().size(), {{}, {}, None, nullptr});
+    std::vector<FluxLanes> fluxes(model->recordFluxes ? tallies.size() : 0);
+    for (std::size_t tile = 0; tile < fluxes.size(); tile++)
+        tallies[tile].fluxes = &fluxes[tile];
     const auto prepare = [&](const Tile& tile) {
         tile.prefetchFrom(sorted, job.scaled);
         tile.prefetchFrom(sorted, job.states);
@@ -176,7 +182,8 @@ int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
     const auto step = [&](const SlotPair* pairs, int count, int tile) {
         services->routines.sweep(job, pairs, count, tallies[tile]);
     };
-    services->search.forEachRound({model->cutoff}, prepare, step, pairSeconds);
+    services->search.forEachRound({model->cutoff, nullptr, 0, model->recordFluxes}, prepare, step, pairSeconds);
+    addPairFluxes(fluxes);
 
     int exhausted = None;
     for (const SweepTally& tally : tallies) {

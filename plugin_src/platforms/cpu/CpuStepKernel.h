@@ -1,5 +1,6 @@
 #pragma once
 
+#include "platforms/cpu/CpuHeatSources.h"
 #include "platforms/cpu/CpuServices.h"
 #include "platforms/reference/ReferenceStepKernel.h"
 
@@ -16,6 +17,7 @@ public:
     void kick(const VerletStep& step) override;
     bool clearForces() override;
     int sweep(std::uint32_t seed, std::uint64_t sweepNumber) override;
+    int addHeat(double time, double stepSize) override;
     std::vector<SweptPair> getSweptPairs() override;
     std::map<std::string, double> getDiagnostics() override;
 
@@ -26,6 +28,7 @@ private:
     void gather();
     int stepPairs(std::uint32_t seed, std::uint64_t sweepNumber);
     void scatter();
+    void addPairFluxes(const std::vector<FluxLanes>& tiles);
 
     std::shared_ptr<CpuServices> services;
     /** The Model's tables in single precision. */
@@ -36,6 +39,7 @@ private:
     Buffer<BeadState> states;
     Buffer<BeadTraits> traits;
     bool screensFirst = false;
+    std::optional<CpuHeatSources> heatSources;
     double verletSeconds = 0, copySeconds = 0, pairSeconds = 0;
 };
 

@@ -41,7 +41,7 @@ struct BeadTraits {
 };
 
 struct alignas(16) Force {
-    float x, y, z, unused;
+    float x, y, z, w;
 };
 
 /** How many elements a routine may read or write before or after those it needs. */
@@ -98,6 +98,15 @@ struct SweepJob {
     const int* classTable;
     /** Whether to propose with the fast acceptance test alone, and again in full only where that leaves a doubt. */
     bool screensFirst;
+    /** As in Driving, and three numbers for each wall. Null without walls. */
+    const int* wallOfParticle;
+    double* wallImpulses;
+};
+
+/** What pair steps have carried along each axis, of the three components of momentum and of energy, lane by lane. */
+struct alignas(64) FluxLanes {
+    static constexpr int Width = 32;
+    float sums[3][4][Width];
 };
 
 struct alignas(64) SweepTally {
@@ -106,6 +115,8 @@ struct alignas(64) SweepTally {
     } friction, conduction;
     /** The lowest particle whose energy would have turned negative without Metropolis. */
     int exhausted;
+    /** Null unless fluxes are recorded. */
+    FluxLanes* fluxes;
 };
 
 enum class PairSum : std::uint8_t { Forces, Virials, Densities };
@@ -123,7 +134,7 @@ struct PairJob {
     const int* partners;
     const float *pairRows, *splines;
     float* densities;
-    /** For each slot its force, or two elements of virial: the diagonal, and xy, xz and yz. */
+    /** For each slot its force, or two elements of virial: the diagonal with the energy, and xy, xz and yz. */
     Force* sums;
 };
 

@@ -7,7 +7,7 @@ using OpenMM::Vec3;
 
 namespace dpde {
 
-double ReferencePairForceKernel::evaluate(const Box& box, std::vector<double>& densities, const Push& push) const {
+std::vector<ReferencePairForceKernel::Term> ReferencePairForceKernel::findTerms(const Box& box) const {
     using namespace scalar;
     const std::vector<Vec3>& positions = *data.positions;
     const int numParticles = static_cast<int>(positions.size());
@@ -19,18 +19,29 @@ double ReferencePairForceKernel::evaluate(const Box& box, std::vector<double>& d
     const std::vector<std::pair<int, int>> pairs = findPairs(positions, space, model->cutoff);
     const PairTable& table = model->pairs;
     const std::vector<int>& classes = model->particleClass;
-    const auto forEachTerm = [&](const auto& use) {
-        for (const auto& [i, j] : pairs) {
-            if (!model->exclusions.empty() && findPartner(model->exclusions.data(), i, j) >= 0)
-                continue;
-            const int row = model->hasDensity() ? 0
-                                                : findPairRow(table.isSparse(), table.partners.data(), table.numClasses,
-                                                              classes[i], classes[j]);
-            const Vec3 delta = space.displacement(positions[j], positions[i]);
-            use(i, j, delta,
-                evaluatePair(model->evaluator, model->splines.data(), loadRow(table.rows.data(), row),
-                             delta.dot(delta)));
-        }
+    std::vector<Term> terms;
+    terms.reserve(pairs.size());
+    for (const auto& [i, j] : pairs) {
+        if (!model->exclusions.empty() && findPartner(model->exclusions.data(), i, j) >= 0)
+            continue;
+        const int row = model->hasDensity() ? 0
+                                            : findPairRow(table.isSparse(), table.partners.data(), table.numClasses,
+                                                          classes[i], classes[j]);
+        const Vec3 delta = space.displacement(positions[j], positions[i]);
+        terms.push_back(
+            {i, j, delta,
+             evaluatePair(model->evaluator, model->splines.data(), loadRow(table.rows.data(), row), delta.dot(delta))});
+    }
+    return terms;
+}
+
+double ReferencePairForceKernel::evaluate(const Box& box, std::vector<double>& densities, const Push& push) const {
+    using namespace scalar;
+    const std::vector<int>& classes = model->particleClass;
+    const int numParticles = static_cast<int>(classes.size());
+    const auto forEachTerm = [terms = findTerms(box)](const auto& use) {
+        for (const Term& term : terms)
+            use(term.first, term.second, term.delta, term.values);
     };
 
     double energy = 0;
@@ -82,6 +93,20 @@ PairObservables ReferencePairForceKernel::observe(const Box& box) {
                 result.virials[6 * particle + k] += 0.5 * virial[k];
     });
     return result;
+}
+
+std::vector<ParticleTerms> ReferencePairForceKernel::sumPairTerms(const Box& box) {
+    std::vector<ParticleTerms> sums(data.positions->size());
+    for (const auto& [i, j, d, term] : findTerms(box)) {
+        const std::array<double, 6> dyad = {d[0] * d[0], d[1] * d[1], d[2] * d[2],
+                                            d[0] * d[1], d[0] * d[2], d[1] * d[2]};
+        for (const int particle : {i, j}) {
+            sums[particle].energy += 0.5 * term.energy;
+            for (std::size_t k = 0; k < 6; k++)
+                sums[particle].virial[k] += 0.5 * term.forceOverDistance * dyad[k];
+        }
+    }
+    return sums;
 }
 
 } // namespace dpde

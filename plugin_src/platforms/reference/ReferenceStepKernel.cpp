@@ -22,6 +22,7 @@ void ReferenceStepKernel::initialize(const OpenMM::System& /*system*/, const Bea
     for (const double mass : beads->particleMass)
         inverseMasses.push_back(mass > 0 ? 1 / mass : 0);
     energies.assign(beads->size(), 0);
+    driven.wallImpulses.resize(std::count(beads->inverseMass.begin(), beads->inverseMass.end(), 0.0));
 }
 
 void ReferenceStepKernel::kickAndDrift(const VerletStep& step) {
@@ -68,7 +69,9 @@ Vec3 ReferenceStepKernel::centreOf(int bead, const std::vector<Vec3>& values) co
 }
 
 Vec3 ReferenceStepKernel::velocityOf(int bead) const {
-    return beads->inverseMass[bead] > 0 ? centreOf(bead, *data.velocities) : Vec3();
+    if (beads->inverseMass[bead] > 0)
+        return centreOf(bead, *data.velocities);
+    return model->driving.walls[model->driving.wallOfParticle[beads->holder[bead]]].velocity;
 }
 
 void ReferenceStepKernel::setVelocityOf(int bead, const Vec3& velocity) {
@@ -106,7 +109,12 @@ int ReferenceStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
         const Coupling coupling = couple(&scheme, delta[0], delta[1], delta[2], loadRow(table.rows.data(), row));
         const PairNoise noise =
             drawPairNoise(key, beads->holder[i], beads->holder[j], scheme.hasPerpendicular, scheme.numDimensions);
-        const PairOutcome outcome = stepPair(&scheme, &states[i], &states[j], &coupling, &noise);
+        const Bead one = states[i], two = states[j];
+        Exchange exchange;
+        PairOutcome outcome = findExchange(&scheme, &one, &two, &coupling, &noise, &exchange);
+        applyExchange(&scheme, &states[i], &states[j], &exchange, &outcome);
+        if (beads->hasWalls || model->recordFluxes)
+            recordTransfer(i, j, delta, transferOf(&one, &two, &exchange, &outcome));
         count(outcome.friction, statistics.friction);
         count(outcome.conduction, statistics.conduction);
         for (const Outcome& move : {outcome.friction, outcome.conduction})

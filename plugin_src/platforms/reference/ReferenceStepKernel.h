@@ -20,6 +20,11 @@ public:
     void kick(const VerletStep& step) override;
     int sweep(std::uint32_t seed, std::uint64_t sweepNumber) override;
 
+    void driveWalls(double kickTime, double driftTime) override;
+    int addHeat(double time, double stepSize) override;
+    DrivenSums takeDrivenSums() override;
+    Fluxes takePairFluxes() override { return std::exchange(pairFluxes, {}); }
+
     EnergySums sumEnergies() override;
     void scaleInternalEnergies(double factor) override;
     std::vector<double> getField(Field field) override { return fields[field]; }
@@ -56,8 +61,13 @@ protected:
     std::array<std::vector<double>, NumFields> fields;
     std::vector<double>& energies = fields[InternalEnergyField];
     Statistics statistics;
+    DrivenSums driven;
+    Fluxes pairFluxes;
 
 private:
+    /** `delta` points from the second bead to the first. */
+    void recordTransfer(int first, int second, const OpenMM::Vec3& delta, const scalar::Transfer& transfer);
+
     std::vector<std::pair<int, int>> pairs;
 };
 

@@ -101,3 +101,14 @@ KERNEL void sumVirials(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real
         virials[2 * cells[place].w + 1] = times(0.5f, sums.virialOffDiagonal);
     }
 }
+
+// Seven numbers for each particle, as in ParticleTerms.
+KERNEL void sumPairTerms(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL real* RESTRICT terms) {
+    FOR_EACH(place, countPlaces(CELL_LIST)) {
+        PartnerSums sums = sumOverPartners(CELL_LIST, FORCE, reals, false, place);
+        GLOBAL real* own = terms + (mm_long)7 * cells[place].w;
+        ((GLOBAL Real3*)own)[0] = times(0.5f, sums.virialDiagonal);
+        ((GLOBAL Real3*)own)[1] = times(0.5f, sums.virialOffDiagonal);
+        own[6] = (real)(0.5f * sums.energy);
+    }
+}

@@ -22,6 +22,9 @@ DPDE_FUNCTION Scheme schemeOf(MODEL_PARAMETERS, bool isGeneral) {
                                 settings->guessesPerTable};
     scheme.library = library;
     scheme.hasPerpendicular = isGeneral && scheme.hasPerpendicular;
+#ifndef IS_DRIVEN
+    scheme.hasTemperatureLaws = false;
+#endif
     return scheme;
 }
 
@@ -64,7 +67,7 @@ DPDE_FUNCTION void addTally(GLOBAL mm_long* totals, Word tally) {
 
 // `delta` points from the second bead to the first. Returns the tally.
 DPDE_FUNCTION Word takePair(GLOBAL BeadState* first, GLOBAL BeadState* second, real4 delta, NoiseKey key,
-                            MODEL_PARAMETERS, GLOBAL int* status, bool isGeneral) {
+                            MODEL_PARAMETERS, GLOBAL int* status, bool isGeneral TRANSFER_PARAMETERS) {
     const Scheme scheme = schemeOf(MODEL, isGeneral);
     int row = findPairRow(settings->isSparse != 0, integers + settings->partners, settings->numClasses,
                           first->beadClass, second->beadClass);
@@ -78,6 +81,9 @@ DPDE_FUNCTION Word takePair(GLOBAL BeadState* first, GLOBAL BeadState* second, r
     one = loadBead(first, MODEL);
     two = loadBead(second, MODEL);
     applyExchange(&scheme, &one, &two, &exchange, &outcome);
+#ifdef IS_DRIVEN
+    recordTransfer(first, second, delta, &exchange, &outcome TRANSFERS);
+#endif
     storeBead(first, &one);
     storeBead(second, &two);
     if (!scheme.metropolis && outcome.friction.negative)

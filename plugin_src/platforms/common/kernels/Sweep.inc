@@ -5,7 +5,7 @@
 // not stepped but written to so many `records`.
 KERNEL void FEW_REGISTERS SWEEP_KERNEL(int4 tasks, int4 noiseKey, CELL_LIST_PARAMETERS, MODEL_PARAMETERS,
                                        GLOBAL BeadState* states, GLOBAL mm_long* RESTRICT totals,
-                                       GLOBAL int* RESTRICT status, GLOBAL int* RESTRICT records) {
+                                       GLOBAL int* RESTRICT status, GLOBAL int* RESTRICT records TRANSFER_PARAMETERS) {
     LOCAL Batch batch;
     const NoiseKey key = {(Word)noiseKey.x, (Word)noiseKey.y, (Word)noiseKey.z};
     int task = tasks.x + (int)GROUP_ID;
@@ -39,8 +39,8 @@ KERNEL void FEW_REGISTERS SWEEP_KERNEL(int4 tasks, int4 noiseKey, CELL_LIST_PARA
                         if (tasks.w > 0)
                             recordPair(records, tasks.w, first->holder, second->holder, phase, task, roundsDone);
                         else
-                            tally +=
-                                takePair(first, second, separation(&batch, grid, i, j), key, MODEL, status, IS_GENERAL);
+                            tally += takePair(first, second, separation(&batch, grid, i, j), key, MODEL, status,
+                                              IS_GENERAL TRANSFERS);
                     }
                     roundsDone++;
                     SYNC_THREADS

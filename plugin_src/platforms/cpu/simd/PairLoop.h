@@ -31,9 +31,10 @@ template <class Visit> DPDE_INLINE void forEachLane(const Batch& batch, const Vi
 }
 
 /** Adds each pair's vector to its first point's element, and adds or subtracts it at the second's. */
-template <bool Opposite, class T> DPDE_INLINE void addToEnds(Batch& batch, T* array, const Real3& vector) {
+template <bool Opposite, class T>
+DPDE_INLINE void addToEnds(Batch& batch, T* array, const Real3& vector, const Real& fourth = 0.0F) {
     using native::Quad;
-    Real4 row = {vector.x, vector.y, vector.z, 0.0F};
+    Real4 row = {vector.x, vector.y, vector.z, fourth};
     DPDE_FOR(Parts, native::transposeQuads(row.x.v[k], row.y.v[k], row.z.v[k], row.w.v[k]))
     __asm__("" : "+m"(batch), "+m"(row)); // reading these back is cheaper than extracting them from registers
     forEachLane(batch, [&](std::intptr_t lane) {
@@ -76,7 +77,7 @@ __attribute__((flatten, noinline)) double sumPairsOf(const PairJob& given, const
             addToEnds<true>(batch, job.sums, force);
         } else {
             using Virial = Force[2];
-            addToEnds<false>(batch, (Virial*)job.sums, {s.x * force.x, s.y * force.y, s.z * force.z});
+            addToEnds<false>(batch, (Virial*)job.sums, {s.x * force.x, s.y * force.y, s.z * force.z}, term.energy);
             addToEnds<false>(batch, (Virial*)(job.sums + 1), {s.x * force.y, s.x * force.z, s.y * force.z});
         }
     }

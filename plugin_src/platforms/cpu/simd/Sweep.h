@@ -3,7 +3,7 @@
 // The pair steps of one batch, as a pipeline of stages. Each is a function of its own, which leaves its results in
 // memory: as one function they would need far more registers than there are, and the compiler's spills cost more.
 
-#include "platforms/cpu/simd/Batch.h"
+#include "platforms/cpu/simd/Transfers.h"
 
 namespace dpde::cpu::DPDE_VARIANT {
 
@@ -34,7 +34,7 @@ enum class Features : std::uint8_t { Classical, Einstein, Tables, All };
 
 inline Features featuresOf(const Scheme& scheme) {
     const auto& library = scheme.library;
-    if (library.hasReservoirs || !scheme.metropolis || scheme.hasPerpendicular ||
+    if (library.hasReservoirs || !scheme.metropolis || scheme.hasPerpendicular || scheme.hasTemperatureLaws ||
         (library.hasEinstein && library.hasTables))
         return Features::All;
     if (library.hasTables)
@@ -48,7 +48,7 @@ template <Features Kind> DPDE_INLINE Scheme schemeOf(const Scheme& values, bool 
     if constexpr (Kind != Features::All) {
         scheme.library.hasEinstein = Kind == Features::Einstein;
         scheme.library.hasTables = Kind == Features::Tables;
-        scheme.library.hasReservoirs = scheme.hasPerpendicular = false;
+        scheme.library.hasReservoirs = scheme.hasPerpendicular = scheme.hasTemperatureLaws = false;
         scheme.metropolis = true;
     }
     return scheme;
@@ -199,6 +199,10 @@ inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, Swee
         if (job.screensFirst && anyOf(staged.outcome.friction.rejected || staged.outcome.conduction.rejected))
             settleDoubts(job, staged, propose);
         storeStates(job, staged);
+        if (DPDE_RARELY(job.wallImpulses != nullptr || tally.fluxes != nullptr))
+            recordTransfers(job, staged.batch, beadOf(staged.ends[0].state, staged.ends[0]),
+                            beadOf(staged.ends[1].state, staged.ends[1]), staged.exchange, staged.outcome,
+                            tally.fluxes);
         count(job, staged.batch, staged.outcome.friction, tally.friction, tally.exhausted);
         count(job, staged.batch, staged.outcome.conduction, tally.conduction, tally.exhausted);
     }

@@ -1,0 +1,42 @@
+// A program of its own, after a function sumPowers() that the host writes from the sources' expressions.
+
+DPDE_FUNCTION mixed4 shifted(mixed4 position, mixed count, GLOBAL const mixed* edge) {
+    return make_mixed4(position.x - count * edge[0], position.y - count * edge[1], position.z - count * edge[2], 0.0f);
+}
+
+// `masks` says for each source whether it heats each bead, and last whether each is a reservoir. With `unwraps`, OpenMM
+// has moved the atoms by `images` along a period that the dynamics lacks. Each work item has a total of its own.
+KERNEL void addHeat(int numBeads, int numSources, mixed time, mixed stepSize, int numWrapped, int unwraps,
+                    GLOBAL const mixed* RESTRICT box, GLOBAL const int* RESTRICT masks, GLOBAL const int* firstMember,
+                    GLOBAL const int* members, GLOBAL const mixed* massShares, GLOBAL const int* holders,
+                    GLOBAL const int* slotOfParticle, GLOBAL const real4* posq, GLOBAL const real4* correction,
+                    GLOBAL const int4* RESTRICT images, GLOBAL mixed* RESTRICT energies, GLOBAL mixed* RESTRICT totals,
+                    int faultKind, GLOBAL int* RESTRICT status, int launch) {
+    mixed total = 0.0f;
+    FOR_EACH(bead, status[FaultTimeWord] < launch ? 0 : numBeads) {
+        mixed4 r = make_mixed4(0.0f, 0.0f, 0.0f, 0.0f);
+        for (int k = firstMember[bead]; k < firstMember[bead + 1]; k++) {
+            int slot = slotOfParticle[members[k]];
+            mixed4 member = loadPosition(posq, correction, slot);
+            if (unwraps) {
+                int4 image = images[slot];
+                member = shifted(shifted(shifted(member, image.x, box), image.y, box + 3), image.z, box + 6);
+            }
+            mixed share = massShares[k];
+            r = make_mixed4(r.x + share * member.x, r.y + share * member.y, r.z + share * member.z, 0.0f);
+        }
+        for (int axis = numWrapped - 1; axis >= 0; axis--)
+            r = shifted(r, floor((axis == 0 ? r.x : axis == 1 ? r.y : r.z) / box[4 * axis]), box + 3 * axis);
+
+        mixed heat = sumPowers(r.x, r.y, r.z, time, masks + bead, numBeads) * stepSize;
+        if (!isfinite(heat)) {
+            reportFault(status, launch, faultKind, holders[bead]);
+            continue;
+        }
+        mixed before = energies[bead];
+        mixed after = heated(before, heat, masks[(mm_long)numSources * numBeads + bead] != 0);
+        energies[bead] = after;
+        total += after - before;
+    }
+    totals[GLOBAL_ID] += total;
+}
