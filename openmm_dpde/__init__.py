@@ -5,7 +5,17 @@ from ._workarounds import withInstalledPackage as _withInstalledPackage
 __path__ = _withInstalledPackage(__path__)
 
 from . import _forces, _loader, _pickling, _workarounds, reduced
-from ._eos import BlendedEinsteinEOS, ClassicalEOS, EinsteinEOS, ReservoirEOS, TabulatedEOS
+from ._eos import (
+    BlendedEinsteinEOS,
+    ClassicalEOS,
+    EinsteinEOS,
+    MieGruneisenEOS,
+    Reaction,
+    ReactiveEOS,
+    ReservoirEOS,
+    Species,
+    TabulatedEOS,
+)
 from ._forces import ConstantEnthalpyBarostat, LocalDensityForce, PairPotential, SoftRepulsionForce, TabulatedPairForce
 from ._integrator import DPDEIntegrator
 from ._observables import Profile, computePressure, computePressureTensor, computeProfile
@@ -34,10 +44,14 @@ __all__ = [
     "InternalEnergyReporter",
     "LammpsData",
     "LocalDensityForce",
+    "MieGruneisenEOS",
     "PairPotential",
     "Profile",
+    "Reaction",
+    "ReactiveEOS",
     "ReservoirEOS",
     "SoftRepulsionForce",
+    "Species",
     "TabulatedEOS",
     "TabulatedPairForce",
     "computePressure",

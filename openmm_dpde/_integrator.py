@@ -1,18 +1,20 @@
 """The Python face of the C++ integrator: units, argument checks and documentation."""
 
 import builtins
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import openmm
+from numpy.typing import NDArray
 from openmm import unit
 
 from ._driving import DrivingMethods
-from ._eos import EOS, fromNative, toNative
+from ._eos import EOS, asAmounts, fromNative, toNative
 from ._errors import InvalidTypeError
 from ._loader import native
 from ._statistics import MoveCounts, Statistics
-from ._units import ENERGY, KAPPA, LENGTH, NUMBER, SIGMA, TEMPERATURE, TIME, Value, asFlag, asInteger
+from ._units import ENERGY, KAPPA, LENGTH, NUMBER, SIGMA, TEMPERATURE, TIME, Value, asFlag, asInteger, numberDensity
 from ._workarounds import createThroughXml
 
 
@@ -104,6 +106,36 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         """T(e) of each particle in K, and 0 for particles that hold no internal energy."""
         return TEMPERATURE.quantity(self._cpp.run.getInternalTemperatures())
 
+    def setInternalTemperatures(self, temperatures: Value) -> None:
+        """Set each internal energy to exactly e(T), at the particle's composition and density, as LAMMPS starts.
+
+        `temperatures` is one value in K, or one for each particle. The energies of reservoirs become 0.
+        """
+        kelvins = TEMPERATURE.vector("temperatures", np.atleast_1d(TEMPERATURE.array("temperatures", temperatures)))
+        native.setInternalTemperatures(self._cpp.run, kelvins)
+
+    def getLocalDensities(self) -> unit.Quantity:
+        """The densities that a `MieGruneisenEOS` sees, in 1/nm^3 or 1/nm^2, and 0 where there is no internal energy.
+
+        A particle with another EOS has its density within the longest `densityCutoff`.
+        """
+        return numberDensity(self.getNumDimensions()).quantity(native.getLocalDensities(self._cpp.run))
+
+    def getCompositions(self) -> dict[str, NDArray[np.float64]]:
+        """For each species of any `ReactiveEOS`, its molecules in each particle. Without such an EOS it is empty."""
+        names, amounts = native.getCompositions(self._cpp.run)
+        return {name: amounts[k :: len(names)].copy() for k, name in enumerate(names)}
+
+    def setCompositions(self, amounts: Mapping[str, Value]) -> None:
+        """From names of species to molecules: one for each particle, or one number for all that can hold the species.
+
+        Species that are left out become 0, but a particle whose EOS has none of the names keeps what it holds.
+        Internal energies stay as they are, so set temperatures afterwards.
+        """
+        given = asAmounts("amounts", amounts).items()
+        arrays = {name: NUMBER.vector(f"The amount of {name}", np.atleast_1d(values)) for name, values in given}
+        native.setCompositions(self._cpp.run, arrays)
+
     def computeInternalTemperature(self, estimator: str = "moment") -> unit.Quantity:
         """The temperature of the internal energies in K, without the reservoirs.
 
@@ -125,7 +157,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return ENERGY.quantity(self._cpp.run.computeTotalInternalEnergy())
 
     def computeTotalEnergy(self) -> unit.Quantity:
-        """The total energy in kJ/mol: kinetic, internal, and the potential of the integration force groups."""
+        """The total energy in kJ/mol: kinetic, internal, formation, and the integration force groups' potential."""
         return ENERGY.quantity(self._cpp.run.computeTotalEnergy())
 
     def getStatistics(self) -> Statistics:

@@ -175,6 +175,10 @@ class Case:
             v = v + h / 2 * acceleration(x)
         return x, v
 
+    def energiesAfterVerlet(self, energies):
+        """A thermal pressure changes them."""
+        return energies
+
     def mechanicalEnergy(self, x, v, masses):
         """Of the centres of the beads."""
         moves = np.isfinite(masses)
@@ -256,6 +260,7 @@ def replayStep(case, platform, context, step=None):
     start = case.centres(getPositions(context)), case.centres(getVelocities(context))
     x, v = case.verlet(*start, model.masses)
     energies, counts, sweepNumber = getEnergies(context)[case.holders], countsOf(integrator), run.sweepNumber
+    energies = case.energiesAfterVerlet(energies)
 
     (step or integrator.step)(1)
 

@@ -2,6 +2,7 @@
 
 // What a platform implements.
 
+#include "api/eos/BeadEosKernel.h"
 #include "api/forces/PairForceModel.h"
 #include "api/integrator/Model.h"
 #include "api/state/Fields.h"
@@ -54,9 +55,9 @@ struct Statistics {
     }
 };
 
-/** In kJ/mol. `internal` is without the reservoirs. */
+/** In kJ/mol. `internal` is without the reservoirs, and `formation` is that of the molecules in reactive beads. */
 struct EnergySums {
-    double kinetic = 0, internal = 0, reservoirs = 0;
+    double kinetic = 0, internal = 0, reservoirs = 0, formation = 0;
 };
 
 /** One energy projection: the factor that it needed, and the internal energy that it found. */
@@ -106,6 +107,9 @@ public:
     virtual int sweep(std::uint32_t seed, std::uint64_t sweepNumber) = 0;
     /** Called before step() returns: a platform that runs ahead of the host reports its errors here at the latest. */
     virtual void synchronize() {}
+
+    /** Only for a Model with a MieGruneisenEOS or a ReactiveEOS. */
+    virtual BeadEosKernel& getBeadEos() = 0;
 
     virtual EnergySums sumEnergies() = 0;
     /** Multiplies every internal energy but those of reservoirs. */

@@ -5,14 +5,18 @@
 #define DPDE_RARELY(condition) (condition)
 #define DPDE_RARE_FUNCTION DPDE_FUNCTION
 #endif
+#ifndef DPDE_LARGE_FUNCTION
+#define DPDE_LARGE_FUNCTION DPDE_RARE_FUNCTION
+#endif
 
 // Energies and variances below this count as zero, so that reciprocals stay finite in single precision.
 #define DPDE_TINY 1e-30f
 
-// s'(e) = classical/e + einsteinBeta log(1 + einsteinEnergy/e) + reservoirBeta, or else a table.
+// s'(e) = classical/e + einsteinBeta log(1 + einsteinEnergy/e) + reservoirBeta, or else a table or a mixture of
+// tables. Those are read at classical * e, so for them `classical` is 1/Theta.
 typedef struct {
     Real classical, einsteinEnergy, einsteinBeta, reservoirBeta;
-    Index table; // -1 for none
+    Index table; // -1 for none; for a mixture, -2 less the first row of the bead's record
 } Eos;
 
 DPDE_FUNCTION Eos eosOf(Real4 row, Index table) {
@@ -23,6 +27,12 @@ DPDE_FUNCTION Eos eosOf(Real4 row, Index table) {
     eos.reservoirBeta = row.w;
     eos.table = table;
     return eos;
+}
+
+// That of a bead with a record of its own. `table` is that of its class.
+DPDE_FUNCTION Eos ownEosOf(const EosLibrary* library, Index holder, Index table) {
+    Index record = holder * library->rowsPerBead;
+    return eosOf(loadRow(library->records, record), chooseIndex(table < -1, -2 - record, table));
 }
 
 DPDE_FUNCTION Flag isReservoir(const Eos* eos) { return eos->reservoirBeta > 0.0f; }
@@ -77,6 +87,85 @@ DPDE_FUNCTION Real tabulatedKT(const EosLibrary* library, Index table, Real ener
     return kT;
 }
 
+// The rows of a record after the first, and the parts of a knot, which each have as many rows as the amounts.
+enum { NearKnotRow = 1, BoundsRow, AmountsRow };
+enum { EnergyPart, CapacityPart, EntropyPart, EntropyRestPart, NumKnotParts };
+
+// Where a bead's mixture stands in the library. Lanes that have none read the first record, and find knot 0.
+typedef struct {
+    Index record, firstRow, guess, numKnots;
+    int width;
+} Blend;
+
+DPDE_FUNCTION Blend blendOf(const EosLibrary* library, Index table) {
+    Blend blend;
+    blend.record = chooseIndex(table < -1, -2 - table, 0);
+    Real4 bounds = loadRow(library->records, blend.record + BoundsRow);
+    blend.firstRow = chooseIndex(table < -1, toIndex(bounds.z), 0);
+    blend.guess = toIndex(bounds.w);
+    blend.numKnots = chooseIndex(table < -1, toIndex(loadRow(library->knotRows, blend.firstRow).y), 1);
+    blend.width = library->rowsPerBead - AmountsRow;
+    return blend;
+}
+
+DPDE_FUNCTION Index rowOfKnot(const Blend* blend, Index knot) {
+    return blend->firstRow + knot * (1 + NumKnotParts * blend->width);
+}
+
+// The sum over the species of their amounts times a part of a knot, less that of the knot `base` if `isDifference`.
+DPDE_RARE_FUNCTION Real mixPart(EosLibrary library, Blend blend, int part, Index knot, bool isDifference, Index base) {
+    Real sum = 0.0f;
+    for (int k = 0; k < blend.width; k++) {
+        Real4 n = loadRow(library.records, blend.record + (AmountsRow + k));
+        Real4 a = loadRow(library.knotRows, rowOfKnot(&blend, knot) + (1 + part * blend.width + k));
+        if (isDifference) {
+            Real4 b = loadRow(library.knotRows, rowOfKnot(&blend, base) + (1 + part * blend.width + k));
+            a.x = a.x - b.x, a.y = a.y - b.y, a.z = a.z - b.z, a.w = a.w - b.w;
+        }
+        sum = sum + ((n.x * a.x + n.y * a.y) + (n.z * a.z + n.w * a.w));
+    }
+    return sum;
+}
+
+// Goes out from the bead's knot in growing strides, and then halves the range. `upperEnergy` is not always set.
+DPDE_FUNCTION Segment findMixedSegment(const EosLibrary* library, const Blend* blend, Real energy) {
+    Segment segment;
+    segment.index = 0;
+    segment.lowerEnergy = segment.upperEnergy = 0.0f;
+    Index high = blend->numKnots, probe = blend->guess;
+    for (int stride = 1; anyOf(segment.index + 1 < high); stride += stride < (1 << 20) ? stride : 0) {
+        probe = chooseIndex(segment.index < probe && probe < high, probe, (segment.index + high) >> 1);
+        Real there = mixPart(*library, *blend, EnergyPart, probe, false, 0);
+        Flag open = segment.index + 1 < high, below = open && there <= energy, above = open && !below;
+        segment.index = chooseIndex(below, probe, segment.index);
+        segment.lowerEnergy = choose(below, there, segment.lowerEnergy);
+        high = chooseIndex(above, probe, high);
+        segment.upperEnergy = choose(above, there, segment.upperEnergy);
+        probe = chooseIndex(below, probe + stride, probe - stride);
+    }
+    segment.lowerKT = loadRow(library->knotRows, rowOfKnot(blend, segment.index)).x;
+    segment.capacity = mixPart(*library, *blend, CapacityPart, segment.index, false, 0);
+    return segment;
+}
+
+DPDE_LARGE_FUNCTION Real searchMixtureForKT(EosLibrary library, Index table, Real energy) {
+    Blend blend = blendOf(&library, table);
+    Segment segment = findMixedSegment(&library, &blend, energy);
+    return shiftedEnergy(&segment, energy) * reciprocal(segment.capacity);
+}
+
+// The record has the two segments around the energy that the bead had before the sweep.
+DPDE_FUNCTION Real mixtureKT(const EosLibrary* library, Index table, Real energy) {
+    Index record = chooseIndex(table < -1, -2 - table, 0);
+    Real4 knot = loadRow(library->records, record + NearKnotRow),
+          bounds = loadRow(library->records, record + BoundsRow);
+    Real kT = knot.y + (energy - knot.x) * choose(energy < knot.x, knot.z, knot.w);
+    Flag outside = table < -1 && (energy < bounds.x || energy > bounds.y);
+    if (DPDE_RARELY(anyOf(outside)))
+        kT = choose(outside, searchMixtureForKT(*library, chooseIndex(outside, table, -1), energy), kT);
+    return kT;
+}
+
 // An EOS evaluated at one energy.
 typedef struct {
     Real energy, beta;
@@ -89,10 +178,10 @@ DPDE_FUNCTION ThermalState evaluate(const EosLibrary* library, const Eos* eos, R
         thermal.energy = choose(isReservoir(eos), 1.0f, thermal.energy);
     Real classical = eos->classical;
     Real scale = thermal.energy;
-    if (library->hasTables) {
-        classical = choose(eos->table < 0, classical, 1.0f);
-        scale = choose(eos->table < 0, scale, tabulatedKT(library, eos->table, thermal.energy));
-    }
+    if (library->hasTables)
+        scale = choose(eos->table < 0, scale, tabulatedKT(library, eos->table, classical * thermal.energy));
+    if (library->hasMixtures)
+        scale = choose(eos->table < -1, mixtureKT(library, eos->table, classical * thermal.energy), scale);
     Real inverseEnergy = reciprocal(scale);
     thermal.beta = classical * inverseEnergy;
     if (library->hasEinstein)
@@ -102,25 +191,40 @@ DPDE_FUNCTION ThermalState evaluate(const EosLibrary* library, const Eos* eos, R
     return thermal;
 }
 
-// s(e + change) - s(e) for a table, as: the way to the edge of the old segment, the whole segments between, and the
+// s(e + change) - s(e) for a table, as: the way to the edge of the old segment, the whole segments `between`, and the
 // way into the new one. Each part is as small as the change, so nothing cancels.
-DPDE_FUNCTION Real tabulatedGain(const EosLibrary* library, Index table, Real energy, Real newEnergy, Real change) {
-    Segment from = findSegment(library, table, energy);
-    Segment to = findSegment(library, table, newEnergy);
+DPDE_FUNCTION Real gainAcross(Segment from, Segment to, Real between, Real energy, Real newEnergy, Real change) {
     Flag up = from.index < to.index;
     Flag crosses = up || to.index < from.index;
     Real leaveAt = choose(up, from.upperEnergy, from.lowerEnergy);
     Real enterAt = choose(up, to.lowerEnergy, to.upperEnergy);
     Real firstPart = choose(crosses, leaveAt - energy, change);
     Real lastPart = (change - firstPart) - (enterAt - leaveAt);
-
-    // The entropies at the lower and the upper end, each in two parts to keep its digits.
-    Real4 left = loadRow(library->segments, from.index * 2 + 1);
-    Real4 entered = loadRow(library->segments, to.index * 2 + 1);
-    Real between = choose(up, (entered.x - left.z) + (entered.y - left.w), (entered.z - left.x) + (entered.w - left.y));
     Real firstGain = from.capacity * realLog1p(firstPart * reciprocal(shiftedEnergy(&from, energy)));
     Real lastGain = -to.capacity * realLog1p(-lastPart * reciprocal(shiftedEnergy(&to, newEnergy)));
     return firstGain + choose(crosses, between + lastGain, 0.0f);
+}
+
+DPDE_FUNCTION Real tabulatedGain(const EosLibrary* library, Index table, Real energy, Real newEnergy, Real change) {
+    Segment from = findSegment(library, table, energy);
+    Segment to = findSegment(library, table, newEnergy);
+    // The entropies at the lower and the upper end, each in two parts to keep its digits.
+    Real4 left = loadRow(library->segments, from.index * 2 + 1);
+    Real4 entered = loadRow(library->segments, to.index * 2 + 1);
+    Real between = choose(from.index < to.index, (entered.x - left.z) + (entered.y - left.w),
+                          (entered.z - left.x) + (entered.w - left.y));
+    return gainAcross(from, to, between, energy, newEnergy, change);
+}
+
+DPDE_LARGE_FUNCTION Real mixtureGain(EosLibrary library, Index table, Real energy, Real newEnergy, Real change) {
+    Blend blend = blendOf(&library, table);
+    Segment from = findMixedSegment(&library, &blend, energy);
+    Segment to = findMixedSegment(&library, &blend, newEnergy);
+    Flag up = from.index < to.index;
+    Index left = chooseIndex(up, from.index + 1, from.index), entered = chooseIndex(up, to.index, to.index + 1);
+    Real between = mixPart(library, blend, EntropyPart, entered, true, left) +
+                   mixPart(library, blend, EntropyRestPart, entered, true, left);
+    return gainAcross(from, to, between, energy, newEnergy, change);
 }
 
 // s(e + change) - s(e). It means nothing where that leaves no energy.
@@ -135,8 +239,11 @@ DPDE_FUNCTION Real entropyGain(const EosLibrary* library, const Eos* eos, Therma
         Real logChange = realLog1p(-(change * inverseEnergy) * (eos->einsteinEnergy * reciprocal(total)));
         gain = gain + eos->einsteinBeta * (change * newLog + total * logChange + eos->einsteinEnergy * energyLog);
     }
+    Real z = eos->classical * before.energy, newZ = eos->classical * after.energy, zChange = eos->classical * change;
     if (library->hasTables)
-        gain = choose(eos->table < 0, gain, tabulatedGain(library, eos->table, before.energy, after.energy, change));
+        gain = choose(eos->table < 0, gain, tabulatedGain(library, eos->table, z, newZ, zChange));
+    if (library->hasMixtures)
+        gain = choose(eos->table < -1, mixtureGain(*library, eos->table, z, newZ, zChange), gain);
     if (library->hasReservoirs)
         gain = choose(isReservoir(eos), eos->reservoirBeta * change, gain);
     return gain;

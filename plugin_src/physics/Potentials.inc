@@ -1,7 +1,7 @@
 // The potentials of our own Forces. Each is an evaluator: from a squared distance and four parameters to energy and
 // force. One pair loop on each platform serves them all.
 
-enum { SoftRepulsionEvaluator, TabulatedEvaluator, NumEvaluators };
+enum { SoftRepulsionEvaluator, TabulatedEvaluator, LucyEvaluator, NumEvaluators };
 
 // Both are 0 beyond the cutoff. The force on the first particle is forceOverDistance times the vector to it from the
 // second, and two particles at one point exert none.
@@ -15,6 +15,16 @@ DPDE_FUNCTION PairTerm softRepulsion(Real squared, Real repulsion, Real cutoff) 
     PairTerm term;
     term.energy = 0.5f * repulsion * cutoff * closeness * closeness;
     term.forceOverDistance = choose(squared > DPDE_TINY, divide(repulsion * closeness, distance), 0.0f);
+    return term;
+}
+
+// The weight of a partner in the local density of a MieGruneisenEOS. `height` is that at distance 0.
+DPDE_FUNCTION PairTerm lucyKernel(Real squared, Real height, Real inverseCutoff) {
+    Real closeness = larger(1.0f - realSqrt(squared) * inverseCutoff, 0.0f);
+    Real square = height * closeness * closeness;
+    PairTerm term;
+    term.energy = square * closeness * (4.0f - 3.0f * closeness);
+    term.forceOverDistance = 12.0f * inverseCutoff * inverseCutoff * square;
     return term;
 }
 
@@ -57,6 +67,8 @@ DPDE_FUNCTION PairTerm tabulatedPotential(DPDE_GLOBAL const Scalar* splines, Rea
 DPDE_FUNCTION PairTerm evaluatePair(int evaluator, DPDE_GLOBAL const Scalar* splines, Real4 parameters, Real squared) {
     if (evaluator == SoftRepulsionEvaluator)
         return softRepulsion(squared, parameters.x, parameters.y);
+    if (evaluator == LucyEvaluator)
+        return lucyKernel(squared, parameters.x, parameters.y);
     return tabulatedPotential(splines, parameters, squared);
 }
 

@@ -6,6 +6,10 @@ typedef struct {
     DPDE_GLOBAL const Scalar* segments;
     DPDE_GLOBAL const int* guesses;
     int guessShift, guessBase, guessesPerTable;
+    // Mixtures of tables, and the beads' own records. api/eos/BeadEosTables.h describes both.
+    bool hasMixtures;
+    DPDE_GLOBAL const Scalar *knotRows, *records;
+    int rowsPerBead;
 } EosLibrary;
 
 // Each is a setting, or another member of Model, of the same name. The platforms copy them by this list.

@@ -1,4 +1,4 @@
-// The private module openmm_dpde._native: errors, equations of state and the integrator.
+// The private module openmm_dpde._native: errors and the integrator.
 
 #include "api/Warnings.h"
 #include "api/integrator/DPDEIntegrator.h"
@@ -21,18 +21,6 @@ void translateException(const std::exception_ptr& exception, void* /*payload*/) 
     } catch (const OpenMM::OpenMMException& error) {
         raise("openmm", "OpenMMException", error);
     }
-}
-
-void bindEos(nb::module_& module) {
-    using Self = EquationOfState;
-    nb::class_<Self>(module, "EquationOfState")
-        .def(nb::init<std::string, std::vector<double>>())
-        .def_prop_ro("kind", &Self::getKindName)
-        .def_prop_ro("parameters", &Self::getParameters)
-        .def("entropy", mapOver<Self, &Self::entropy>)
-        .def("temperature", mapOver<Self, &Self::temperature>)
-        .def("energy", mapOver<Self, &Self::energy>)
-        .def("heatCapacityAt", mapOver<Self, &Self::heatCapacityAt>);
 }
 
 void bindRun(nb::module_& module) {

@@ -79,6 +79,25 @@ private:
         }
     }
 
+    /** Those of the Forces, with the thermal force, which a sweep changes, and the energies of formation. */
+    std::vector<ParticleTerms> withBeadEosTerms() {
+        std::vector<ParticleTerms> all = terms;
+        all.resize(d.beads.size());
+        if (d.hasThermalPressure()) { // as for a LocalDensityForce, a moving particle works only on its partners
+            const std::vector<double> whole = d.kernel.getBeadEos().computeVirials(false);
+            const std::vector<double> own = d.kernel.getBeadEos().computeVirials(true);
+            for (std::size_t k = 0; k < whole.size(); k++)
+                all[k / 6].virial[k % 6] += 2 * (whole[k] - own[k]);
+        }
+        const BeadEosTables& tables = d.model->beadEos;
+        if (const std::size_t width = tables.speciesNames.size(); width > 0) {
+            const std::vector<double> amounts = d.kernel.getField(CompositionField);
+            for (std::size_t i = 0; i < all.size(); i++)
+                all[i].energy += tables.sumFormationEnergies(d.model->beadClass[i], &amounts[i * width]);
+        }
+        return all;
+    }
+
     /** Sets `velocities`, and returns that of the frame: walls are the laboratory, and else the centre of mass is. */
     Vec3 findVelocities() {
         d.context.getVelocities(velocities);
@@ -99,6 +118,9 @@ private:
     Vec3 addSample(double time) {
         const Vec3 frame = findVelocities();
         const std::vector<double> energies = d.kernel.getField(InternalEnergyField);
+        const std::vector<ParticleTerms> own =
+            d.model->beadEos.numbers.empty() ? std::vector<ParticleTerms>() : withBeadEosTerms();
+        const std::vector<ParticleTerms>& all = own.empty() ? terms : own;
         Fluxes flux;
         for (int i = 0; i < d.beads.size(); i++) {
             const Vec3 v = velocities[i] - frame, p = v * d.beads.particleMass[i];
@@ -106,13 +128,13 @@ private:
             flux.energy += v * (0.5 * p.dot(v) + (onlyCounts ? 0 : energies[i]));
             for (int axis = 0; axis < 3; axis++)
                 flux.momentum[axis] += p * v[axis];
-            if (terms.empty())
+            if (all.empty())
                 continue;
-            const auto& [xx, yy, zz, xy, xz, yz] = terms[i].virial;
+            const auto& [xx, yy, zz, xy, xz, yz] = all[i].virial;
             const std::array<Vec3, 3> virial = {Vec3(xx, xy, xz), Vec3(xy, yy, yz), Vec3(xz, yz, zz)};
             for (int axis = 0; axis < 3; axis++) {
                 flux.momentum[axis] += virial[axis];
-                flux.energy[axis] += terms[i].energy * v[axis] + virial[axis].dot(v);
+                flux.energy[axis] += all[i].energy * v[axis] + virial[axis].dot(v);
             }
         }
         Fluxes& total = totals();

@@ -5,12 +5,12 @@
 
 namespace dpde {
 
-CanonicalSampler::CanonicalSampler(const EquationOfState& eos, double temperature)
-    : eos(&eos), temperature(temperature), beta(1 / (Boltzmann * temperature)), mode(eos.energy(temperature)),
+CanonicalSampler::CanonicalSampler(const LocalEos& eos, double temperature)
+    : eos(eos), temperature(temperature), beta(1 / (Boltzmann * temperature)), mode(eos.energy(temperature)),
       modeEntropy(eos.entropy(mode)), lower(findTail(-1)), upper(findTail(1)) {}
 
 double CanonicalSampler::logDensity(double energy) const {
-    return eos->entropy(energy) - modeEntropy - beta * (energy - mode);
+    return eos.entropy(energy) - modeEntropy - beta * (energy - mode);
 }
 
 CanonicalSampler::Tail CanonicalSampler::findTail(double direction) const {
@@ -20,7 +20,7 @@ CanonicalSampler::Tail CanonicalSampler::findTail(double direction) const {
         Tail tail;
         tail.edge = mode + direction * width;
         tail.height = logDensity(tail.edge);
-        tail.slope = eos->beta(tail.edge) - beta;
+        tail.slope = eos.beta(tail.edge) - beta;
         tail.area = std::exp(tail.height) / std::abs(tail.slope);
         if (tail.height < -0.5 && tail.slope * direction < 0)
             return tail;

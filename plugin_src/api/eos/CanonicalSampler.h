@@ -1,6 +1,6 @@
 #pragma once
 
-#include "api/eos/EquationOfState.h"
+#include "api/eos/LocalEos.h"
 
 #include <cstdint>
 
@@ -12,10 +12,10 @@ namespace dpde {
  */
 class CanonicalSampler {
 public:
-    CanonicalSampler(const EquationOfState& eos, double temperature);
+    CanonicalSampler(const LocalEos& eos, double temperature);
 
-    bool isFor(const EquationOfState& otherEos, double otherTemperature) const {
-        return eos == &otherEos && temperature == otherTemperature;
+    bool isFor(const LocalEos& otherEos, double otherTemperature) const {
+        return eos == otherEos && temperature == otherTemperature;
     }
 
     /** The same seed and particle always give the same energy. */
@@ -30,7 +30,7 @@ private:
     double logDensity(double energy) const;
     Tail findTail(double direction) const;
 
-    const EquationOfState* eos;
+    LocalEos eos;
     double temperature, beta, mode, modeEntropy;
     Tail lower, upper;
 };

@@ -1,6 +1,8 @@
 #include "api/eos/EquationOfState.h"
 
 #include "api/Errors.h"
+#include "api/eos/LocalEos.h"
+#include "api/eos/Mixture.h"
 
 #include <algorithm>
 #include <array>
@@ -17,12 +19,15 @@ struct Format {
 };
 
 /** In the order of Kind. XML and the binding go by these names. */
-constexpr std::array<Format, 5> Formats = {
+constexpr std::array<Format, 6> Formats = {
     {{"classical", {"heatCapacity"}},
      {"einstein", {"heatCapacity", "einsteinTemperature"}},
      {"blended", {"heatCapacity", "baselineHeatCapacity", "einsteinTemperature"}},
      {"tabulated", {}},
-     {"reservoir", {"temperature"}}}};
+     {"reservoir", {"temperature"}},
+     {"reactive", {}}}};
+
+constexpr const char* MieGruneisenName = "mieGruneisen";
 
 std::size_t findFormat(const std::string& name) {
     std::string names;
@@ -42,6 +47,17 @@ std::vector<double> readParameters(const OpenMM::SerializationNode& node) {
     for (const OpenMM::SerializationNode& row : node.getChildren())
         values.insert(values.end(), {row.getDoubleProperty("temperature"), row.getDoubleProperty("energy")});
     return values;
+}
+
+EquationOfState readEos(const OpenMM::SerializationNode& node) {
+    const std::string& kind = node.getStringProperty("kind");
+    if (kind == MieGruneisenName)
+        return readEos(node.getChildNode("EOS"))
+            .withGruneisen({node.getDoubleProperty("gruneisen"), node.getDoubleProperty("referenceDensity"),
+                            node.getDoubleProperty("densityCutoff"), node.getDoubleProperty("exponent")});
+    if (static_cast<EquationOfState::Kind>(findFormat(kind)) == EquationOfState::Kind::Reactive)
+        return EquationOfState(Mixture::read(node));
+    return {kind, readParameters(node)};
 }
 
 } // namespace
@@ -67,15 +83,47 @@ EquationOfState::EquationOfState(const std::string& name, std::vector<double> gi
     case Kind::Reservoir:
         terms.reservoirBeta = 1 / (Boltzmann * requirePositive("temperature", values[0]));
         break;
+    case Kind::Reactive:
+        throw InvalidValue("A reactive EOS is made of species and reactions, not of parameters.");
     }
 }
 
-EquationOfState::EquationOfState(const OpenMM::SerializationNode& node)
-    : EquationOfState(node.getStringProperty("kind"), readParameters(node)) {}
+EquationOfState::EquationOfState(std::shared_ptr<const Mixture> mixture)
+    : kind(Kind::Reactive), parameters(std::make_shared<std::vector<double>>()), mixture(std::move(mixture)) {}
+
+EquationOfState::EquationOfState(const OpenMM::SerializationNode& node) : EquationOfState(readEos(node)) {}
+
+EquationOfState EquationOfState::withGruneisen(const Gruneisen& added) const {
+    if (gruneisen)
+        throw InvalidValue("eos is a MieGruneisenEOS already. Give the EOS within it.");
+    if (isReservoir())
+        throw InvalidValue("eos is a ReservoirEOS, whose energy only records heat and has no bound, so it cannot push. "
+                           "Use it as it is; a LocalDensityForce gives the pressure of a fixed temperature.");
+    EquationOfState result = *this;
+    result.gruneisen = added;
+    return result;
+}
+
+EquationOfState EquationOfState::withoutGruneisen() const {
+    EquationOfState result = *this;
+    result.gruneisen.reset();
+    return result;
+}
 
 const char* EquationOfState::getKindName() const { return Formats[static_cast<int>(kind)].name; }
 
 void EquationOfState::write(OpenMM::SerializationNode& node) const {
+    if (gruneisen) {
+        node.setStringProperty("kind", MieGruneisenName)
+            .setDoubleProperty("gruneisen", gruneisen->gruneisen)
+            .setDoubleProperty("referenceDensity", gruneisen->referenceDensity)
+            .setDoubleProperty("densityCutoff", gruneisen->densityCutoff)
+            .setDoubleProperty("exponent", gruneisen->exponent);
+        withoutGruneisen().write(node.createChildNode("EOS"));
+        return;
+    }
+    if (mixture)
+        mixture->write(node);
     const Format& format = Formats[static_cast<int>(kind)];
     const std::vector<double>& values = *parameters;
     node.setStringProperty("kind", format.name);
@@ -143,6 +191,8 @@ void EquationOfState::requireValidEnergy(double energy) const {
 }
 
 double EquationOfState::entropy(double energy) const {
+    if (mixture)
+        return LocalEos(*this).entropy(energy);
     requireValidEnergy(energy);
     if (isReservoir())
         return terms.reservoirBeta * energy;
@@ -163,6 +213,8 @@ double EquationOfState::entropy(double energy) const {
 }
 
 double EquationOfState::beta(double energy) const {
+    if (mixture)
+        return LocalEos(*this).beta(energy);
     requireValidEnergy(energy);
     if (isReservoir())
         return terms.reservoirBeta;
@@ -176,6 +228,8 @@ double EquationOfState::beta(double energy) const {
 }
 
 double EquationOfState::energy(double temperature) const {
+    if (mixture)
+        return LocalEos(*this).energy(temperature);
     requireNonNegative("The temperature", temperature);
     if (isReservoir())
         throw InvalidValue("A reservoir has the same temperature at every energy, so energy(T) has no answer. Read "
@@ -205,6 +259,8 @@ double EquationOfState::energy(double temperature) const {
 }
 
 double EquationOfState::heatCapacityAt(double temperature) const {
+    if (mixture)
+        return LocalEos(*this).heatCapacityAt(temperature);
     requireNonNegative("The temperature", temperature);
     if (isReservoir())
         return std::numeric_limits<double>::infinity();

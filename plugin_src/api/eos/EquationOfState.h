@@ -3,6 +3,7 @@
 #include "openmm/serialization/SerializationNode.h"
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace dpde {
@@ -10,15 +11,30 @@ namespace dpde {
 /** Boltzmann's constant in kJ/mol/K. */
 constexpr double Boltzmann = 1.380649e-23 * 6.02214076e23 / 1000;
 
+class Mixture;
+
+/** Makes the entropy s0(e/Theta(n)), where d ln Theta/d ln n = gruneisen (referenceDensity/n)^exponent. */
+struct Gruneisen {
+    Gruneisen(double gruneisen, double referenceDensity, double densityCutoff, double exponent);
+
+    /** Theta. */
+    double scaleAt(double density) const;
+    /** Fills its part of a class's numbers in physics/BeadEos.inc. */
+    void describe(double* ofClass) const;
+
+    double gruneisen, referenceDensity, densityCutoff, exponent;
+};
+
 /**
  * How a particle's entropy depends on its internal energy. An immutable value, which is cheap to copy.
  * Energies are in kJ/mol, temperatures in K, heat capacities in kJ/mol/K and entropies in kB.
+ * Its functions are those at the reference density and the default composition; LocalEos has them at any other.
  */
 class EquationOfState {
 public:
-    enum class Kind { Classical, Einstein, Blended, Tabulated, Reservoir };
+    enum class Kind { Classical, Einstein, Blended, Tabulated, Reservoir, Reactive };
 
-    /** s'(e) = classical/e + einsteinBeta log(1 + einsteinEnergy/e) + reservoirBeta. All are 0 for a table. */
+    /** s'(e) = classical/e + einsteinBeta log(1 + einsteinEnergy/e) + reservoirBeta. 0 for a table or mixture. */
     struct Terms {
         double classical = 0, einsteinEnergy = 0, einsteinBeta = 0, reservoirBeta = 0;
     };
@@ -30,6 +46,7 @@ public:
 
     /** `kind` is a name in Formats, which lists its parameters. A table has temperature and energy for each row. */
     EquationOfState(const std::string& kind, std::vector<double> parameters);
+    explicit EquationOfState(std::shared_ptr<const Mixture> mixture);
     explicit EquationOfState(const OpenMM::SerializationNode& node);
     void write(OpenMM::SerializationNode& node) const;
 
@@ -39,6 +56,13 @@ public:
     const Terms& getTerms() const { return terms; }
     const std::vector<Segment>& getSegments() const { return *segments; }
     bool isReservoir() const { return kind == Kind::Reservoir; }
+
+    /** Null unless it is reactive. */
+    const Mixture* getMixture() const { return mixture.get(); }
+    /** A MieGruneisenEOS is the EOS within it, with this added. */
+    const std::optional<Gruneisen>& getGruneisen() const { return gruneisen; }
+    EquationOfState withGruneisen(const Gruneisen& added) const;
+    EquationOfState withoutGruneisen() const;
 
     /** s(e), with 1 kJ/mol as the reference energy. */
     double entropy(double energy) const;
@@ -59,6 +83,8 @@ private:
     std::shared_ptr<const std::vector<double>> parameters;
     Terms terms;
     std::shared_ptr<std::vector<Segment>> segments = std::make_shared<std::vector<Segment>>();
+    std::shared_ptr<const Mixture> mixture;
+    std::optional<Gruneisen> gruneisen;
 };
 
 } // namespace dpde

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "api/eos/BeadEquations.h"
 #include "api/integrator/ForceSurvey.h"
 #include "api/integrator/SavedForces.h"
 #include "api/state/Chunks.h"
@@ -34,6 +35,17 @@ struct Dynamics {
     /** Leaves current forces in the Context. */
     double evaluateForces(bool includeEnergy);
 
+    /** Whether any bead has a MieGruneisenEOS. If not, the next three do nothing. All four need a current model. */
+    bool hasThermalPressure() const { return model->beadEos.densityCutoff > 0; }
+    /** Renews the local densities, and leaves the internal energies as they are. */
+    void findDensities();
+    /** Renews them after a move from where they were last found, and lets the internal energies follow. */
+    void followDensities();
+    /** Six for each particle as in PairObservables, between the centres of beads and held by their holders. */
+    std::vector<double> computeThermalVirials();
+    /** It may call findDensities(). */
+    BeadEquations getBeadEquations();
+
     OpenMM::ContextImpl& context;
     const OpenMM::Integrator& integrator;
     const Settings& settings;
@@ -51,6 +63,8 @@ struct Dynamics {
     Transport transport;
     /** Whether the user may have changed the total energy, or the positions, since the last step. */
     bool energyTouched = true, positionsTouched = true;
+    /** Whether findDensities() has seen that they are set. */
+    bool hasPositions = false;
 };
 
 class Stage;
@@ -93,7 +107,9 @@ protected:
     Dynamics& d;
 };
 
+std::unique_ptr<Stage> createDensityStage(Dynamics& dynamics);
 std::unique_ptr<Stage> createHamiltonianStage(Dynamics& dynamics);
+std::unique_ptr<Stage> createReactionStage(Dynamics& dynamics);
 std::unique_ptr<Stage> createFluxStage(Dynamics& dynamics);
 std::unique_ptr<Stage> createDrivingStage(Dynamics& dynamics);
 std::unique_ptr<Stage> createBarostatStage(Dynamics& dynamics);

@@ -1,4 +1,4 @@
-// The first stage of a step: velocity Verlet with the System's forces.
+// The first stage of a step: velocity Verlet with the System's forces and the thermal force of a MieGruneisenEOS.
 
 #include "api/integrator/Dynamics.h"
 
@@ -33,6 +33,8 @@ public:
         d.context.getPositions(positions);
         d.context.getVelocities(velocities);
         const std::pair clock = {d.context.getTime(), d.context.getStepCount()};
+        const std::vector<double> energies =
+            d.hasThermalPressure() ? d.kernel.getField(InternalEnergyField) : std::vector<double>();
         try {
             integrate(step);
         } catch (const OpenMMException&) {
@@ -40,6 +42,8 @@ public:
             d.context.setVelocities(velocities);
             d.context.setTime(clock.first);
             d.context.setStepCount(clock.second);
+            if (!energies.empty())
+                d.kernel.setField(InternalEnergyField, energies);
             throw;
         }
     }
@@ -50,7 +54,14 @@ private:
         const double startTime = d.context.getTime(), stepSize = d.integrator.getStepSize();
         const VerletStep verlet = {stepSize / numSubsteps, d.integrator.getConstraintTolerance(), d.survey.hasForces};
         d.savedForces.invalidate();
+        // The thermal force moves the members of a bead alike, which needs no constraint solver, so it has kicks of its
+        // own. The first is from the energies that the last sweep has left. Between substeps two kicks are one, unless
+        // the fluxes need the velocities in between.
+        BeadEosKernel* const thermal = d.hasThermalPressure() ? &d.kernel.getBeadEos() : nullptr;
+        const bool joinsKicks = !d.settings.recordFluxes;
         for (int done = 1; done <= numSubsteps; done++) {
+            if (thermal != nullptr && (done == 1 || !joinsKicks))
+                thermal->kick(verlet.size / 2);
             for (Stage* follower : step.followSubsteps)
                 follower->beforeDrift(verlet);
             d.kernel.kickAndDrift(verlet);
@@ -60,6 +71,10 @@ private:
                 d.context.setStepCount(d.context.getStepCount() + 1);
             if (d.survey.hasForces)
                 step.potentialEnergy = d.sumForces(step.needsPotentialEnergy && done == numSubsteps);
+            if (thermal != nullptr) {
+                thermal->findDensities(true);
+                thermal->kick(done < numSubsteps && joinsKicks ? verlet.size : verlet.size / 2);
+            }
             d.kernel.kick(verlet);
             for (Stage* follower : step.followSubsteps)
                 follower->afterKick(verlet, done == numSubsteps);

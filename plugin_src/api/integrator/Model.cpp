@@ -1,5 +1,7 @@
 #include "api/integrator/Model.h"
 
+#include "api/eos/Mixture.h"
+
 namespace dpde {
 namespace {
 
@@ -42,9 +44,10 @@ Model::Model(const Settings& settings, double stepSize, const Beads& beads, bool
         eosRows.insert(eosRows.end(), {terms.classical, terms.einsteinEnergy, terms.einsteinBeta, terms.reservoirBeta});
         hasEinstein |= terms.einsteinEnergy > 0;
         hasReservoirs |= eos.isReservoir();
-        classTable.push_back(-1);
+        classTable.push_back(eos.getMixture() != nullptr && !eos.getMixture()->isClassical() ? -2 : -1);
         if (eos.getKind() != EquationOfState::Kind::Tabulated)
             continue;
+        eosRows[eosRows.size() - 4] = 1;
         const auto [known, isNew] = byAddress.emplace(&eos.getSegments(), 0);
         if (isNew)
             known->second = byValue.emplace(eos.getParameters(), tabulated.size()).first->second;
@@ -53,6 +56,7 @@ Model::Model(const Settings& settings, double stepSize, const Beads& beads, bool
         classTable.back() = known->second;
     }
     tables = EnergyTables(tabulated);
+    beadEos = BeadEosTables(settings, classEos);
 
     const PairParameters defaults = {sigma, kappa, settings.cutoff, perpendicularSigma};
     pairs = types.tabulate(defaults, settings.typePairs, [&](const PairParameters& pair) {

@@ -56,7 +56,8 @@ public:
         const double total = *target + d.ledger.driven();
         synchronize();
         const EnergySums sums = d.kernel.sumEnergies();
-        const double factor = (total - sums.kinetic - step.potentialEnergy - sums.reservoirs) / sums.internal;
+        const double factor =
+            (total - sums.kinetic - step.potentialEnergy - sums.reservoirs - sums.formation) / sums.internal;
         book({factor, sums.internal}, d.context.getStepCount());
         d.kernel.scaleInternalEnergies(factor);
     }
@@ -107,9 +108,9 @@ private:
     std::pair<double, double> measure() {
         const double potential = d.evaluateForces(true);
         const EnergySums sums = d.kernel.sumEnergies();
-        return {potential + sums.kinetic + sums.internal + sums.reservoirs - d.ledger.driven(),
+        return {potential + sums.kinetic + sums.internal + sums.reservoirs + sums.formation - d.ledger.driven(),
                 std::abs(potential) + sums.kinetic + sums.internal + std::abs(sums.reservoirs) +
-                    std::abs(d.ledger.driven())};
+                    std::abs(sums.formation) + std::abs(d.ledger.driven())};
     }
 
     /** What is held: the total energy less Ledger::driven(). */

@@ -62,8 +62,10 @@ Run::Run(ContextImpl& context, const Integrator& integrator, const Settings& set
     setSeed(settings.randomNumberSeed);
     kernel.initialize(context.getSystem(), beads);
     updateModel();
+    stages.push_back(createDensityStage(*this));
     stages.push_back(createHamiltonianStage(*this));
     stages.push_back(std::make_unique<SweepStage>(*this));
+    stages.push_back(createReactionStage(*this));
     stages.push_back(createFluxStage(*this));
     stages.push_back(createDrivingStage(*this));
     if (!survey.enthalpyBarostats.empty())

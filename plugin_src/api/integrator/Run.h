@@ -2,6 +2,7 @@
 
 #include "api/integrator/Dynamics.h"
 #include "api/integrator/Pairings.h"
+#include "api/state/Compositions.h"
 
 namespace dpde {
 
@@ -39,6 +40,11 @@ public:
     std::vector<double> getInternalTemperatures();
     void setInternalEnergies(const std::vector<double>& values);
     void setInternalEnergiesToTemperature(const std::vector<double>& temperatures, int randomSeed);
+    void setInternalTemperatures(const std::vector<double>& temperatures);
+    std::vector<double> getLocalDensities();
+    /** Here with a row for each particle. */
+    Compositions getCompositions();
+    void setCompositions(const AmountsByName& amounts);
 
     double computeKineticEnergy();
     double computeTotalInternalEnergy();
@@ -70,10 +76,14 @@ private:
     void synchronize();
     void requireEnergies();
     void warnOfWallVelocities();
+    Compositions fitTo(const Model& next, Compositions compositions) const;
+    void store(const Compositions& compositions);
 
     std::vector<std::unique_ptr<Stage>> stages;
     Pairings pairings;
     Energies energies = Energies::Unset;
+    /** The columns of the CompositionField. */
+    std::vector<std::string> speciesNames;
     /** Among the Runs of one Context, the one with the highest turn was used last. */
     std::uint64_t turn = 0;
     Statistics statistics;

@@ -54,6 +54,7 @@ const Model& Run::updateModel() {
     if (modelIsCurrent)
         return *model;
     auto next = std::make_shared<const Model>(settings, integrator.getStepSize(), beads, survey.periodic);
+    store(fitTo(*next, {speciesNames, kernel.getField(CompositionField)}));
     kernel.setModel(next);
     // A particle that has stopped being a reservoir may hold any energy.
     if (energies == Energies::Valid && model->hasReservoirs)
@@ -84,7 +85,7 @@ std::vector<double> Run::getInternalEnergies() {
 
 std::vector<double> Run::getInternalTemperatures() {
     requireEnergies();
-    return spreadToParticles(beads, beadTemperatures(*model, kernel.getField(InternalEnergyField)));
+    return spreadToParticles(beads, beadTemperatures(getBeadEquations(), kernel.getField(InternalEnergyField)));
 }
 
 void Run::setInternalEnergies(const std::vector<double>& values) {
@@ -95,7 +96,8 @@ void Run::setInternalEnergies(const std::vector<double>& values) {
 }
 
 void Run::setInternalEnergiesToTemperature(const std::vector<double>& temperatures, int randomSeed) {
-    setInternalEnergies(drawCanonicalEnergies(beads, updateModel(), temperatures, seedOrUnique(randomSeed)));
+    updateModel();
+    setInternalEnergies(drawCanonicalEnergies(beads, getBeadEquations(), temperatures, seedOrUnique(randomSeed)));
 }
 
 double Run::computeKineticEnergy() {
@@ -114,7 +116,7 @@ double Run::computeTotalEnergy() {
     pairings.warnOfWrapping();
     const double potentialEnergy = context.calcForcesAndEnergy(false, true, integrator.getIntegrationForceGroups());
     const EnergySums sums = kernel.sumEnergies();
-    return potentialEnergy + sums.kinetic + sums.internal + sums.reservoirs;
+    return potentialEnergy + sums.kinetic + sums.internal + sums.reservoirs + sums.formation;
 }
 
 double Run::computeSystemTemperature() {
@@ -125,7 +127,7 @@ double Run::computeSystemTemperature() {
 
 double Run::computeInternalTemperature(const std::string& estimator) {
     requireEnergies();
-    return internalTemperature(*model, kernel.getField(InternalEnergyField), estimator);
+    return internalTemperature(getBeadEquations(), kernel.getField(InternalEnergyField), estimator);
 }
 
 Statistics Run::getStatistics() { return statistics += kernel.takeStatistics(); }
@@ -140,6 +142,7 @@ Chunks Run::save() {
     for (int field = 0; field < NumFields; field++)
         if (field != InternalEnergyField || energies != Energies::Unset)
             chunks.put(FieldFormats[field].name, spreadToParticles(beads, kernel.getField(Field(field))));
+    saveSpeciesNames(speciesNames, chunks);
     chunks.put("NumParticles", getNumParticles());
     chunks.put("Seed", seed);
     chunks.put("SweepNumber", sweepNumber);
@@ -153,8 +156,10 @@ Chunks Run::save() {
 void Run::restore(const Chunks& saved) {
     const std::size_t numEnergies = saved.getArray<double>(FieldFormats[InternalEnergyField].name).size();
     const bool fits = saved.get<int>("NumParticles").value_or(numEnergies) == getNumParticles();
+    if (fits)
+        store(fitTo(updateModel(), readCompositions(beads, saved)));
     for (int field = 0; field < NumFields && fits; field++)
-        if (field != InternalEnergyField || numEnergies > 0)
+        if (field != CompositionField && (field != InternalEnergyField || numEnergies > 0))
             kernel.setField(Field(field), collectIntoBeads(beads, saved.getArray<double>(FieldFormats[field].name)));
     energies = fits && numEnergies > 0 ? Energies::Unchecked : Energies::Unset;
     seed = saved.get<std::uint32_t>("Seed").value_or(seed);
@@ -168,13 +173,18 @@ void Run::restore(const Chunks& saved) {
 }
 
 void Run::adopt(const Chunks& saved) {
+    std::optional<Compositions> compositions; // checked before anything changes
+    if (Compositions given = readCompositions(beads, saved); !given.names.empty())
+        compositions = fitTo(updateModel(), std::move(given));
     for (int field = 0; field < NumFields; field++) {
         const std::vector<double> values = saved.getArray<double>(FieldFormats[field].name);
         if (!values.empty() && field == InternalEnergyField)
             setInternalEnergies(values);
-        else if (!values.empty())
+        else if (!values.empty() && field != CompositionField)
             kernel.setField(Field(field), collectIntoBeads(beads, values));
     }
+    if (compositions)
+        store(*compositions);
     // Replicas that take turns in one Context would otherwise all get the same noise.
     sweepNumber = std::max(sweepNumber, saved.get<std::uint64_t>("SweepNumber").value_or(0));
 }
@@ -190,6 +200,9 @@ void Run::catchUp(const std::vector<Run*>& runs) {
     energies = latest->energies == Energies::Unset ? Energies::Unset : Energies::Unchecked;
     for (int field = 0; field < NumFields; field++)
         kernel.setField(Field(field), latest->kernel.getField(Field(field)));
+    speciesNames = latest->speciesNames;
+    modelIsCurrent &=
+        speciesNames.empty() && model->beadEos.speciesNames.empty(); // updateModel() fits the compositions to it
     ledger = latest->ledger;
     transport = latest->transport;
     sweepNumber = latest->sweepNumber;

@@ -35,14 +35,15 @@ double kineticTemperature(const Beads& beads, const ForceSurvey& forces, int num
     return twiceKinetic / (static_cast<double>(degreesOfFreedom) * Boltzmann);
 }
 
-std::vector<double> beadTemperatures(const Model& model, const std::vector<double>& beadEnergies) {
+std::vector<double> beadTemperatures(const BeadEquations& equations, const std::vector<double>& beadEnergies) {
     std::vector<double> temperatures(beadEnergies.size());
     for (int bead = 0; bead < static_cast<int>(beadEnergies.size()); bead++)
-        temperatures[bead] = model.eosOfBead(bead).temperature(beadEnergies[bead]);
+        temperatures[bead] = equations[bead].temperature(beadEnergies[bead]);
     return temperatures;
 }
 
-double internalTemperature(const Model& model, const std::vector<double>& beadEnergies, const std::string& estimator) {
+double internalTemperature(const BeadEquations& equations, const std::vector<double>& beadEnergies,
+                           const std::string& estimator) {
     const bool moment = estimator == "moment";
     if (!moment && estimator != "harmonic")
         throw InvalidValue(text("There is no estimator '", estimator, "'. Use 'moment' or 'harmonic'."));
@@ -50,7 +51,7 @@ double internalTemperature(const Model& model, const std::vector<double>& beadEn
     // kB T = <F> / <F s' + F'> (appendix A of the paper), with F = e or F = 1.
     double numerator = 0, denominator = 0;
     for (int bead = 0; bead < static_cast<int>(beadEnergies.size()); bead++) {
-        const EquationOfState& eos = model.eosOfBead(bead);
+        const LocalEos eos = equations[bead];
         if (eos.isReservoir())
             continue;
         const double energy = beadEnergies[bead];

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "api/eos/BeadEquations.h"
 #include "api/integrator/ForceSurvey.h"
-#include "api/integrator/Model.h"
 
 namespace dpde {
 
@@ -10,9 +10,10 @@ double kineticTemperature(const Beads& beads, const ForceSurvey& forces, int num
                           const std::vector<OpenMM::Vec3>& velocities);
 
 /** The temperature of each bead in K. */
-std::vector<double> beadTemperatures(const Model& model, const std::vector<double>& beadEnergies);
+std::vector<double> beadTemperatures(const BeadEquations& equations, const std::vector<double>& beadEnergies);
 
 /** The internal temperature in K by the "moment" or the "harmonic" estimator, without the reservoirs. */
-double internalTemperature(const Model& model, const std::vector<double>& beadEnergies, const std::string& estimator);
+double internalTemperature(const BeadEquations& equations, const std::vector<double>& beadEnergies,
+                           const std::string& estimator);
 
 } // namespace dpde

@@ -12,7 +12,8 @@ namespace dpde {
 namespace {
 
 constexpr int CheckpointVersion = 2;
-constexpr int StateVersion = 1;
+/** Version 2 has compositions. A State without them is still written as version 1. */
+constexpr int StateVersion = 2;
 // A CompoundIntegrator that is handed this checkpoint by mistake takes the first four bytes as an index, unchecked.
 constexpr std::array<char, 8> Magic = {0, 0, 0, 0, 'D', 'P', 'D', 'E'};
 
@@ -100,7 +101,10 @@ Chunks readCheckpoint(std::istream& stream) {
 
 void writeStateNode(const Chunks& chunks, SerializationNode& node) {
     // Not "version": integrators that read that property must not take this node for one of theirs.
-    node.setIntProperty("dpdeVersion", StateVersion);
+    const auto species = chunks.bytes.find("Species");
+    node.setIntProperty("dpdeVersion", species != chunks.bytes.end() ? StateVersion : 1);
+    if (species != chunks.bytes.end())
+        node.setStringProperty("species", species->second);
     node.setLongProperty("sweepNumber", chunks.get<long long>("SweepNumber").value_or(0));
     for (const auto& [name, attribute] : FieldFormats) {
         const std::vector<double> values = chunks.getArray<double>(name);
@@ -128,6 +132,8 @@ std::optional<Chunks> readStateNode(const SerializationNode& node) {
     node.getChildNode(FieldFormats[InternalEnergyField].name); // it must be there
     Chunks chunks;
     chunks.put("SweepNumber", node.getLongProperty("sweepNumber"));
+    if (node.hasProperty("species"))
+        chunks.bytes["Species"] = node.getStringProperty("species");
     for (const SerializationNode& field : node.getChildren())
         for (const auto& [name, attribute] : FieldFormats)
             if (field.getName() == name)

@@ -9,7 +9,7 @@ namespace dpde {
  * the beads, and checkpoints, States and reinitialize() take all of them along. A field may have several numbers for
  * each bead, side by side, and has none until it is set.
  */
-enum Field { InternalEnergyField, NumFields };
+enum Field { InternalEnergyField, CompositionField, NumFields };
 
 struct FieldFormat {
     /** The name of its chunk in a checkpoint, and of its element in a State. */
@@ -18,6 +18,7 @@ struct FieldFormat {
     const char* attribute;
 };
 
-constexpr std::array<FieldFormat, NumFields> FieldFormats = {{{"InternalEnergies", "energy"}}};
+constexpr std::array<FieldFormat, NumFields> FieldFormats = {
+    {{"InternalEnergies", "energy"}, {"Compositions", "amount"}}};
 
 } // namespace dpde

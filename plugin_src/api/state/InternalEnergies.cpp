@@ -6,6 +6,39 @@
 #include <optional>
 
 namespace dpde {
+namespace {
+
+/** `energyAt` takes an EOS, a temperature and a particle. */
+template <class Function>
+std::vector<double> fromTemperatures(const Beads& beads, const BeadEquations& equations,
+                                     const std::vector<double>& temperatures, const Function& energyAt) {
+    const std::size_t numParticles = beads.particleMass.size();
+    const bool uniform = temperatures.size() == 1;
+    if (!uniform && temperatures.size() != numParticles)
+        throw InvalidValue(text("There are ", temperatures.size(), " temperatures for ", numParticles,
+                                " particles. Give one temperature, or one for each particle."));
+    const auto refuse = [&](std::size_t index) {
+        requirePositive(uniform ? "The temperature" : text("The temperature of particle ", index), temperatures[index]);
+    };
+    for (std::size_t i = 0; i < temperatures.size(); i++)
+        if (!(temperatures[i] >= 0) || std::isinf(temperatures[i]))
+            refuse(i);
+
+    std::vector<double> energies(numParticles, 0);
+    for (int bead = 0; bead < beads.size(); bead++) {
+        const LocalEos eos = equations[bead];
+        if (eos.isReservoir())
+            continue;
+        const int particle = beads.holder[bead];
+        const int index = uniform ? 0 : particle;
+        if (temperatures[index] == 0)
+            refuse(index);
+        energies[particle] = energyAt(eos, temperatures[index], particle);
+    }
+    return energies;
+}
+
+} // namespace
 
 std::vector<double> spreadToParticles(const Beads& beads, const std::vector<double>& beadValues) {
     const std::size_t width = beadValues.size() / beads.size();
@@ -51,35 +84,21 @@ void requireValidEnergies(const Beads& beads, const Model& model, const std::vec
     }
 }
 
-std::vector<double> drawCanonicalEnergies(const Beads& beads, const Model& model,
+std::vector<double> drawCanonicalEnergies(const Beads& beads, const BeadEquations& equations,
                                           const std::vector<double>& temperatures, std::uint32_t seed) {
-    const std::size_t numParticles = beads.particleMass.size();
-    const bool uniform = temperatures.size() == 1;
-    if (!uniform && temperatures.size() != numParticles)
-        throw InvalidValue(text("There are ", temperatures.size(), " temperatures for ", numParticles,
-                                " particles. Give one temperature, or one for each particle."));
-    const auto refuse = [&](std::size_t index) {
-        requirePositive(uniform ? "The temperature" : text("The temperature of particle ", index), temperatures[index]);
-    };
-    for (std::size_t i = 0; i < temperatures.size(); i++)
-        if (!(temperatures[i] >= 0) || std::isinf(temperatures[i]))
-            refuse(i);
-
-    std::vector<double> energies(numParticles, 0);
     std::optional<CanonicalSampler> sampler;
-    for (int bead = 0; bead < beads.size(); bead++) {
-        const EquationOfState& eos = model.eosOfBead(bead);
-        if (eos.isReservoir())
-            continue;
-        const int particle = beads.holder[bead];
-        const int index = uniform ? 0 : particle;
-        if (temperatures[index] == 0)
-            refuse(index);
-        if (!sampler || !sampler->isFor(eos, temperatures[index]))
-            sampler.emplace(eos, temperatures[index]);
-        energies[particle] = sampler->draw(seed, particle);
-    }
-    return energies;
+    return fromTemperatures(beads, equations, temperatures, [&](const LocalEos& eos, double temperature, int particle) {
+        if (!sampler || !sampler->isFor(eos, temperature))
+            sampler.emplace(eos, temperature);
+        return sampler->draw(seed, particle);
+    });
+}
+
+std::vector<double> findEnergiesAt(const Beads& beads, const BeadEquations& equations,
+                                   const std::vector<double>& temperatures) {
+    return fromTemperatures(
+        beads, equations, temperatures,
+        [](const LocalEos& eos, double temperature, int /*particle*/) { return eos.energy(temperature); });
 }
 
 } // namespace dpde

@@ -58,6 +58,10 @@ void DeviceBeads::setModel(std::shared_ptr<const Model> newModel) {
         copy.eosRows = tables.add(model->eosRows);
         copy.partners = tables.add(model->pairs.partners);
         copy.classTables = tables.add(model->classTable);
+        copy.hasMixtures = !model->beadEos.knotRows.empty();
+        copy.rowsPerBead = model->beadEos.rowsPerBead;
+        copy.knotRows = tables.add(model->beadEos.knotRows);
+        copy.records = tables.add(std::vector<double>(std::size_t{4} * copy.rowsPerBead * device.getNumAtoms(), 0));
         settings.set(device, copy, "dpdeSweepSettings");
     });
     tables.upload(device, "dpdeModel");

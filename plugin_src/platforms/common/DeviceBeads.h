@@ -4,6 +4,8 @@
 
 namespace dpde {
 
+class DeviceBeadEos;
+
 /** The beads and the Model on the device. All is in the System's order, which OpenMM's reordering cannot disturb. */
 class DeviceBeads {
 public:
@@ -22,6 +24,8 @@ public:
     const int size;
     const bool areParticles;
     std::shared_ptr<const Model> model;
+    /** Null until a Model has needed it. */
+    DeviceBeadEos* beadEos = nullptr;
     DeviceMembers members;
     std::array<OpenMM::ComputeArray, NumFields> fields;
     OpenMM::ComputeArray inverseMasses, classes;

@@ -21,6 +21,9 @@ public:
                               std::tie(pairFluxes));
     }
 
+    /** The place of each particle among the walls, and their impulses. Only for a Model with walls. */
+    auto wallArguments() { return std::tie(wallOfParticle, wallImpulses); }
+
     void driveWalls(double kickTime, double driftTime);
     void addHeat(const Box& box, double time, double stepSize);
     DrivenSums takeSums();

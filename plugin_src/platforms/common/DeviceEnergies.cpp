@@ -1,5 +1,7 @@
 #include "platforms/common/DeviceEnergies.h"
 
+#include "platforms/common/DeviceBeadEos.h"
+
 #include <utility>
 
 namespace dpde {
@@ -19,6 +21,8 @@ void DeviceEnergies::launchSum(bool withPotential) {
         .with(numPotentialTerms, device.getEnergyBuffer(), device.getNumAtoms(), beads.size, device.getVelm(),
               beads.fields[InternalEnergyField], beads.classes, beads.modelArguments(), groupSums)
         .launch(device.getNumAtoms());
+    if (!beads.model->beadEos.speciesNames.empty())
+        beads.beadEos->addFormationEnergies(groupSums);
 }
 
 void DeviceEnergies::launchScale(double factor, int index) {
@@ -37,6 +41,7 @@ EnergySums DeviceEnergies::sum() {
         sums.kinetic += parts[i];
         sums.internal += parts[i + 1];
         sums.reservoirs += parts[i + 2];
+        sums.formation += parts[i + 3];
     }
     return sums;
 }

@@ -70,6 +70,7 @@ DeviceKernel DeviceServices::drivenKernel(const std::string& name) {
         drivenProgram = device.compileProgram("#define IS_DRIVEN\n" + programSource(device));
     return {drivenProgram, name, log};
 }
+std::string DeviceServices::getSource() const { return programSource(device); }
 
 std::shared_ptr<DeviceCellList> DeviceServices::cellList(const Reach& reach, DeviceMembers* members) {
     const auto isGone = [](const std::weak_ptr<DeviceCellList>& list) { return list.expired(); };

@@ -23,6 +23,8 @@ public:
     DeviceKernel kernel(const std::string& name) { return {program, name, log}; }
     /** From a second program, compiled on first use, which also has walls, fluxes and temperature laws. */
     DeviceKernel drivenKernel(const std::string& name);
+    /** The text of the program, for one that builds on it. */
+    std::string getSource() const;
 
     /** Those who ask for the same get the same list. Without `members`, which must outlive it, it has the particles. */
     std::shared_ptr<DeviceCellList> cellList(const Reach& reach, DeviceMembers* members = nullptr);

@@ -24,6 +24,7 @@ void DeviceStepKernel::initialize(const System& /*system*/, const Beads& systemB
     beads = std::make_unique<DeviceBeads>(device, systemBeads);
     driving = std::make_unique<DeviceDriving>(*services, *beads);
     sweeper = std::make_unique<DeviceSweep>(*services, *beads, *driving);
+    hostBeads = &systemBeads;
     energies = std::make_unique<DeviceEnergies>(*services, *beads);
     sweepEnds = {device.createEvent(), device.createEvent()};
 }
@@ -32,6 +33,12 @@ void DeviceStepKernel::setModel(std::shared_ptr<const Model> model) {
     const ContextSelector selector(device);
     beads->setModel(std::move(model));
     driving->updateModel();
+    if (beads->model->beadEos.numbers.empty())
+        return;
+    if (!beadEos)
+        beadEos = std::make_unique<DeviceBeadEos>(context, *services, *beads, *driving, *hostBeads);
+    beads->beadEos = beadEos.get();
+    beadEos->noticeModel();
 }
 
 void DeviceStepKernel::kickAndDrift(const VerletStep& step) {

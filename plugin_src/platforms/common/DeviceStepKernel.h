@@ -1,5 +1,6 @@
 #pragma once
 
+#include "platforms/common/DeviceBeadEos.h"
 #include "platforms/common/DeviceEnergies.h"
 #include "platforms/common/DeviceSweep.h"
 
@@ -25,6 +26,7 @@ public:
     DrivenSums takeDrivenSums() override;
     Fluxes takePairFluxes() override;
     bool runsAhead() const override { return true; }
+    BeadEosKernel& getBeadEos() override { return *beadEos; }
 
     EnergySums sumEnergies() override;
     void scaleInternalEnergies(double factor) override;
@@ -53,6 +55,8 @@ private:
     bool hasConstraints = false;
     std::unique_ptr<DeviceBeads> beads;
     std::unique_ptr<DeviceDriving> driving;
+    const Beads* hostBeads = nullptr;
+    std::unique_ptr<DeviceBeadEos> beadEos;
     std::unique_ptr<DeviceSweep> sweeper;
     std::unique_ptr<DeviceEnergies> energies;
     DeviceKernel driftKernel, kickKernel;

@@ -1,5 +1,7 @@
 #include "platforms/common/DeviceSweep.h"
 
+#include "platforms/common/DeviceBeadEos.h"
+
 using namespace OpenMM;
 
 namespace dpde {
@@ -25,27 +27,34 @@ void DeviceSweep::enqueue(const Box& box, std::uint32_t seed, std::uint64_t swee
     list->update(box);
     const auto ofBeads =
         std::tuple_cat(list->arguments(), beads.members.arguments(services), std::tie(device.getVelm()));
+    if (model.beadEos.rowsPerBead > 0)
+        beads.beadEos->describeBeads();
     gatherBeads.with(ofBeads, beads.numberArguments(), states, services.faultArguments()).launch(beads.size);
     driving.giveWallsVelocities(states);
     runPhases(0);
     scatterBeads.with(ofBeads, beads.fields[InternalEnergyField], states, services.status).launch(beads.size);
 }
 
-void DeviceSweep::runPhases(int recordCapacity) {
+DeviceKernel& DeviceSweep::chooseKernel() {
     const Model& model = *beads.model;
-    const bool isGeneral = model.hasPerpendicular || !model.tables.empty();
-    DeviceKernel& sweep = isGeneral ? generalSweep : plainSweep;
-    std::optional<DeviceKernel>& drivenSweep = drivenSweeps[isGeneral ? 1 : 0];
-    if (driving.drivesSweep() && !drivenSweep)
-        drivenSweep = services.drivenKernel(isGeneral ? "generalSweep" : "plainSweep");
+    const bool isGeneral = model.hasPerpendicular || !model.tables.empty() || !model.beadEos.knotRows.empty();
+    if (model.beadEos.rowsPerBead > 0)
+        return isGeneral ? beads.beadEos->generalSweep : beads.beadEos->plainSweep;
+    if (!driving.drivesSweep())
+        return isGeneral ? generalSweep : plainSweep;
+    std::optional<DeviceKernel>& driven = drivenSweeps[isGeneral ? 1 : 0];
+    return driven ? *driven : driven.emplace(services.drivenKernel(isGeneral ? "generalSweep" : "plainSweep"));
+}
+
+void DeviceSweep::runPhases(int recordCapacity) {
+    DeviceKernel& sweep = chooseKernel();
     const int numStretches = (beads.size - 1) / StretchLength + 1;
     const int phasesAtOnce = numStretches == 1 ? NumPhases : 1; // one work group needs no launch between phases
     for (int phase = 0; phase < NumPhases; phase += phasesAtOnce) {
         const mm_int4 tasks(phase * numStretches, (phase + phasesAtOnce) * numStretches, numStretches, recordCapacity);
         const auto arguments = std::tuple_cat(std::tie(tasks, noiseKey), list->arguments(), beads.modelArguments(),
                                               std::tie(states, totals, services.status, records));
-        (driving.drivesSweep() && drivenSweep ? drivenSweep->with(arguments, driving.transferArguments())
-                                              : sweep.with(arguments))
+        (driving.drivesSweep() ? sweep.with(arguments, driving.transferArguments()) : sweep.with(arguments))
             .launch(numStretches * SweepGroupSize, SweepGroupSize);
     }
 }

@@ -16,6 +16,7 @@ public:
     std::vector<SweptPair> getSweptPairs();
 
 private:
+    DeviceKernel& chooseKernel();
     void runPhases(int recordCapacity);
 
     DeviceServices& services;

@@ -10,5 +10,7 @@ extern const char* const sweep;
 /** The program of the heat sources, before and after the code of their expressions. */
 extern const char* const heatPrelude;
 extern const char* const heatSources;
+/** What the program for thermal pressure and reactions has besides. */
+extern const char* const beadEos;
 
 } // namespace dpde::sources

@@ -1,6 +1,7 @@
 #include "platforms/cpu/CpuStepKernel.h"
 
 #include "api/Errors.h"
+#include "platforms/cpu/CpuBeadEos.h"
 
 #include <limits>
 
@@ -14,6 +15,7 @@ void CpuStepKernel::setModel(std::shared_ptr<const Model> newModel) {
     eosRows.assign(model->eosRows.begin(), model->eosRows.end());
     pairRows.assign(model->pairs.rows.begin(), model->pairs.rows.end());
     segments.assign(model->tables.segments.begin(), model->tables.segments.end());
+    knotRows.assign(model->beadEos.knotRows.begin(), model->beadEos.knotRows.end());
     const std::vector<double>& masses = beads->inverseMass;
     const bool alike = model->numClasses == 1 && std::equal(masses.begin() + 1, masses.end(), masses.begin());
     // At small heat capacities the fast acceptance test leaves a doubt in most batches.
@@ -23,8 +25,8 @@ void CpuStepKernel::setModel(std::shared_ptr<const Model> newModel) {
     traits.resize(alike ? 0 : beads->size());
     centres.resize(beads->areParticles() ? 0 : inverseMasses.size());
     // With substeps, most evaluations of the forces are followed by no sweep.
-    const bool shares = beads->areParticles() && model->numSubsteps == 1;
-    services->sweepRange = {model->periodic, shares ? model->cutoff : 0, model->numDimensions};
+    const bool shares = beads->areParticles() && (model->numSubsteps == 1 || model->beadEos.densityCutoff > 0);
+    services->sweepRange = {model->periodic, shares ? getReach() : 0, model->numDimensions};
 }
 
 void CpuStepKernel::kickAndDrift(const VerletStep& step) {
@@ -70,16 +72,24 @@ bool CpuStepKernel::clearForces() {
 int CpuStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
     const Workers::KeepAwake awake(services->workers);
     findPairs();
+    if (model->beadEos.rowsPerBead > 0)
+        getBeadEos().describeBeads(records);
     gather();
     const int exhausted = stepPairs(seed, sweepNumber);
     scatter();
     return exhausted;
 }
 
+ReferenceBeadEos& CpuStepKernel::getBeadEos() {
+    if (!beadEos)
+        beadEos = std::make_unique<CpuBeadEos>(*this, *services, [this] { findPairs(); });
+    return *beadEos;
+}
+
 Points CpuStepKernel::beadPoints() const {
     if (beads->areParticles())
-        return {*data.positions, nullptr, space(), model->cutoff};
-    return {centres, &beads->holder, space(), model->cutoff};
+        return {*data.positions, nullptr, space(), getReach()};
+    return {centres, &beads->holder, space(), getReach()};
 }
 
 void CpuStepKernel::findPairs() {
@@ -153,7 +163,7 @@ void CpuStepKernel::scatter() {
 int CpuStepKernel::stepPairs(std::uint32_t seed, std::uint64_t sweepNumber) {
     const CellList& sorted = services->search.getSorted();
     const SweepJob job = {sorted.grid.metric,
-                          model->toScheme<Scheme>(segments.data()),
+                          model->toScheme<Scheme>(segments.data(), knotRows.data(), records.data()),
                           seed,
                           sweepNumber,
                           sorted.scaled.data(),

@@ -18,11 +18,14 @@ public:
     bool clearForces() override;
     int sweep(std::uint32_t seed, std::uint64_t sweepNumber) override;
     int addHeat(double time, double stepSize) override;
+    ReferenceBeadEos& getBeadEos() override;
     std::vector<SweptPair> getSweptPairs() override;
     std::map<std::string, double> getDiagnostics() override;
 
 private:
     bool areBeadsSimple() const { return beads->areParticles() && !beads->hasWalls; }
+    /** The sweep and the thermal force share their pairs. */
+    double getReach() const { return std::max(model->cutoff, model->beadEos.densityCutoff); }
     Points beadPoints() const;
     void findPairs();
     void gather();
@@ -32,7 +35,9 @@ private:
 
     std::shared_ptr<CpuServices> services;
     /** The Model's tables in single precision. */
-    std::vector<float> eosRows, pairRows, segments;
+    std::vector<float> eosRows, pairRows, segments, knotRows;
+    /** The beads' own, as BeadEosTables describes them. */
+    std::vector<float> records;
     /** At the index of each bead's holder. Used only if beads are not simply particles. */
     std::vector<OpenMM::Vec3> centres;
     /** For each slot. There are no traits if all beads are alike. */

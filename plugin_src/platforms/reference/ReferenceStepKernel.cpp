@@ -83,6 +83,12 @@ void ReferenceStepKernel::setVelocityOf(int bead, const Vec3& velocity) {
 int ReferenceStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
     using namespace scalar;
 
+    std::vector<double> records;
+    if (model->beadEos.rowsPerBead > 0)
+        getBeadEos().describeBeads(records);
+    const auto scheme =
+        model->toScheme<Scheme>(model->tables.segments.data(), model->beadEos.knotRows.data(), records.data());
+
     // Gather the beads.
     std::vector<Vec3> positions(beads->size());
     std::vector<Bead> states(beads->size());
@@ -92,12 +98,12 @@ int ReferenceStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
         if (!isFinite(positions[i]) || !isFinite(velocity))
             throwNotFinite(isFinite(positions[i]) ? "velocity" : "position", beads->holder[i]);
         const int beadClass = model->beadClass[i];
-        const Eos eos = eosOf(loadRow(model->eosRows.data(), beadClass), model->classTable[beadClass]);
+        const Eos eos = records.empty() ? eosOf(loadRow(model->eosRows.data(), beadClass), model->classTable[beadClass])
+                                        : ownEosOf(&scheme.library, beads->holder[i], model->classTable[beadClass]);
         states[i] = {velocity[0], velocity[1], velocity[2], energies[i], beads->inverseMass[i], eos};
     }
 
     // Step each pair, from the state that the one before has left.
-    const auto scheme = model->toScheme<Scheme>(model->tables.segments.data());
     const NoiseKey key = {seed, static_cast<std::uint32_t>(sweepNumber), static_cast<std::uint32_t>(sweepNumber >> 32)};
     int exhausted = -1;
     pairs = findPairs(positions, space(), model->cutoff);
@@ -132,6 +138,12 @@ int ReferenceStepKernel::sweep(std::uint32_t seed, std::uint64_t sweepNumber) {
     return exhausted;
 }
 
+ReferenceBeadEos& ReferenceStepKernel::getBeadEos() {
+    if (!beadEos)
+        beadEos = std::make_unique<ReferenceBeadEos>(*this);
+    return *beadEos;
+}
+
 EnergySums ReferenceStepKernel::sumEnergies() {
     // In extended precision where there is any, so that a million terms still sum to round-off.
     long double kinetic = 0, internal = 0, reservoirs = 0;
@@ -142,7 +154,8 @@ EnergySums ReferenceStepKernel::sumEnergies() {
             reservoirs += energies[i];
         else
             internal += energies[i];
-    return {static_cast<double>(kinetic), static_cast<double>(internal), static_cast<double>(reservoirs)};
+    return {static_cast<double>(kinetic), static_cast<double>(internal), static_cast<double>(reservoirs),
+            model->beadEos.speciesNames.empty() ? 0 : getBeadEos().sumFormationEnergies()};
 }
 
 void ReferenceStepKernel::scaleInternalEnergies(double factor) {

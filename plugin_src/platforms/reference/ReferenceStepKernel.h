@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/Kernels.h"
-#include "platforms/reference/HostData.h"
+#include "platforms/reference/ReferenceBeadEos.h"
 
 #include <utility>
 
@@ -24,6 +24,7 @@ public:
     int addHeat(double time, double stepSize) override;
     DrivenSums takeDrivenSums() override;
     Fluxes takePairFluxes() override { return std::exchange(pairFluxes, {}); }
+    ReferenceBeadEos& getBeadEos() override;
 
     EnergySums sumEnergies() override;
     void scaleInternalEnergies(double factor) override;
@@ -63,8 +64,11 @@ protected:
     Statistics statistics;
     DrivenSums driven;
     Fluxes pairFluxes;
+    std::unique_ptr<ReferenceBeadEos> beadEos;
 
 private:
+    friend class ReferenceBeadEos;
+
     /** `delta` points from the second bead to the first. */
     void recordTransfer(int first, int second, const OpenMM::Vec3& delta, const scalar::Transfer& transfer);
 

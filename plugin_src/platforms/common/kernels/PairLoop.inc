@@ -10,6 +10,15 @@ typedef struct {
     Real3 virialDiagonal, virialOffDiagonal;
 } PartnerSums;
 
+DPDE_FUNCTION void addForce(PartnerSums* sums, real4 delta, Real forceOverDistance) {
+    Real3 force = times(forceOverDistance, makeReal3(delta.x, delta.y, delta.z));
+    sums->force = plus(sums->force, force);
+    sums->virialDiagonal =
+        plus(sums->virialDiagonal, makeReal3(delta.x * force.x, delta.y * force.y, delta.z * force.z));
+    sums->virialOffDiagonal =
+        plus(sums->virialOffDiagonal, makeReal3(delta.x * force.y, delta.x * force.z, delta.y * force.z));
+}
+
 // `slopes` has those of the particles' embeddings, and is read only with `isEmbedded`.
 DPDE_FUNCTION void addPartner(PartnerSums* sums, FORCE_PARAMETERS, GLOBAL const real* slopes, bool isEmbedded,
                               int particle, int partner, real4 delta) {
@@ -23,13 +32,8 @@ DPDE_FUNCTION void addPartner(PartnerSums* sums, FORCE_PARAMETERS, GLOBAL const 
                                  loadRow(reals + settings->pairRows, row), squaredLength(delta));
     if (isEmbedded)
         term.forceOverDistance *= slopes[particle] + slopes[partner];
-    Real3 force = times(term.forceOverDistance, makeReal3(delta.x, delta.y, delta.z));
     sums->energy += term.energy;
-    sums->force = plus(sums->force, force);
-    sums->virialDiagonal =
-        plus(sums->virialDiagonal, makeReal3(delta.x * force.x, delta.y * force.y, delta.z * force.z));
-    sums->virialOffDiagonal =
-        plus(sums->virialOffDiagonal, makeReal3(delta.x * force.y, delta.x * force.z, delta.y * force.z));
+    addForce(sums, delta, term.forceOverDistance);
 }
 
 // The compiler drops the sums that a kernel does not use.

@@ -15,6 +15,7 @@ typedef struct {
 
 #ifdef __OPENCL_VERSION__
 #define DPDE_FUNCTION static inline __attribute__((always_inline))
+#define DPDE_LARGE_FUNCTION static __attribute__((noinline))
 #define fetchAndAdd(address, value) atomic_add(address, value)
 #define keepLowest(address, value) atomic_min(address, value)
 #define keepHighest(address, value) atomic_max(address, value)
@@ -26,6 +27,7 @@ typedef struct {
 #define fromFloatBits(word) as_float((Word)(word))
 #else
 #define DPDE_FUNCTION __device__ __forceinline__
+#define DPDE_LARGE_FUNCTION static __device__ __noinline__
 #define fetchAndAdd(address, value) atomicAdd(address, value)
 #define keepLowest(address, value) atomicMin(address, value)
 #define keepHighest(address, value) atomicMax(address, value)

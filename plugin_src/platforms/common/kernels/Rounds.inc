@@ -21,6 +21,12 @@ DPDE_FUNCTION Scheme schemeOf(MODEL_PARAMETERS, bool isGeneral) {
                                 settings->guessBase,
                                 settings->guessesPerTable};
     scheme.library = library;
+#ifdef WITH_OWN_EOS
+    scheme.library.hasMixtures = isGeneral && settings->hasMixtures != 0;
+    scheme.library.knotRows = reals + settings->knotRows;
+    scheme.library.records = reals + settings->records;
+    scheme.library.rowsPerBead = settings->rowsPerBead;
+#endif
     scheme.hasPerpendicular = isGeneral && scheme.hasPerpendicular;
 #ifndef IS_DRIVEN
     scheme.hasTemperatureLaws = false;
@@ -42,6 +48,10 @@ DPDE_FUNCTION Bead loadBead(GLOBAL const READ_ANEW BeadState* state, MODEL_PARAM
 #define LOAD_NUMBER(name, array) bead.name = state->name;
     BEAD_NUMBERS(LOAD_NUMBER)
     bead.eos = eosOfClass(MODEL, state->beadClass);
+#ifdef WITH_OWN_EOS
+    const Scheme scheme = schemeOf(MODEL, false);
+    bead.eos = ownEosOf(&scheme.library, state->holder, bead.eos.table);
+#endif
     return bead;
 }
 

@@ -22,6 +22,8 @@ typedef struct {
     int numClasses, isSparse;
     int pairRows, eosRows;     // among the reals, after the segments
     int partners, classTables; // among the integers, after the guesses
+    int hasMixtures, rowsPerBead;
+    int knotRows, records; // among the reals
 } SweepSettings;
 
 // A PairForceModel.

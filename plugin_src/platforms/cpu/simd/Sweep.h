@@ -30,13 +30,15 @@ struct Staged {
 };
 
 /** The proposals are compiled for each of these, so that a model carries no code for features it does without. */
-enum class Features : std::uint8_t { Classical, Einstein, Tables, All };
+enum class Features : std::uint8_t { Classical, Einstein, Tables, Mixtures, All };
 
 inline Features featuresOf(const Scheme& scheme) {
     const auto& library = scheme.library;
     if (library.hasReservoirs || !scheme.metropolis || scheme.hasPerpendicular || scheme.hasTemperatureLaws ||
-        (library.hasEinstein && library.hasTables))
+        int{library.hasEinstein} + int{library.hasTables} + int{library.hasMixtures} > 1)
         return Features::All;
+    if (library.hasMixtures)
+        return Features::Mixtures;
     if (library.hasTables)
         return Features::Tables;
     return library.hasEinstein ? Features::Einstein : Features::Classical;
@@ -49,6 +51,7 @@ template <Features Kind> DPDE_INLINE Scheme schemeOf(const Scheme& values, bool 
         scheme.library.hasEinstein = Kind == Features::Einstein;
         scheme.library.hasTables = Kind == Features::Tables;
         scheme.library.hasReservoirs = scheme.hasPerpendicular = scheme.hasTemperatureLaws = false;
+        scheme.library.hasMixtures = Kind == Features::Mixtures;
         scheme.metropolis = true;
     }
     return scheme;
@@ -77,6 +80,11 @@ DPDE_STAGE couplePairs(const SweepJob& job, Staged& staged) {
     staged.coupling = couple(&scheme, s.x, s.y, s.z, parameters);
     staged.firstId = s.firstId;
     staged.secondId = s.secondId;
+}
+
+DPDE_STAGE loadOwnEos(const SweepJob& job, Staged& staged) {
+    staged.ends[0].eos = ownEosOf(&job.scheme.library, staged.firstId, staged.ends[0].eos.table);
+    staged.ends[1].eos = ownEosOf(&job.scheme.library, staged.secondId, staged.ends[1].eos.table);
 }
 
 template <bool Perpendicular> DPDE_STAGE drawNoise(const SweepJob& job, Staged& staged) {
@@ -152,9 +160,10 @@ DPDE_INLINE void count(const SweepJob& job, const Batch& batch, const Outcome& o
 using Stage = void (*)(const SweepJob&, Staged&);
 
 template <bool ScreenOnly> Stage proposerFor(const Scheme& scheme) {
-    constexpr Stage Proposers[] = {proposeMoves<Features::Classical, ScreenOnly>,
-                                   proposeMoves<Features::Einstein, ScreenOnly>,
-                                   proposeMoves<Features::Tables, ScreenOnly>, proposeMoves<Features::All, ScreenOnly>};
+    constexpr Stage Proposers[] = {
+        proposeMoves<Features::Classical, ScreenOnly>, proposeMoves<Features::Einstein, ScreenOnly>,
+        proposeMoves<Features::Tables, ScreenOnly>, proposeMoves<Features::Mixtures, ScreenOnly>,
+        proposeMoves<Features::All, ScreenOnly>};
     return Proposers[static_cast<int>(featuresOf(scheme))];
 }
 
@@ -193,6 +202,8 @@ inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, Swee
             reduceMasses(staged);
         }
         couplePairs(job, staged);
+        if (job.scheme.library.rowsPerBead > 0)
+            loadOwnEos(job, staged);
         draw(job, staged);
         loadStates(job, staged);
         (job.screensFirst ? proposeAndScreen : propose)(job, staged);

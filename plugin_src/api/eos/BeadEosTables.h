@@ -1,0 +1,56 @@
+#pragma once
+
+#include "api/eos/EquationOfState.h"
+
+#include <string>
+
+namespace dpde {
+
+struct Settings;
+
+/** The value at distance 0 of the Lucy kernel whose integral is 1. */
+double lucyHeight(double cutoff, int numDimensions);
+
+/** Every MieGruneisenEOS and ReactiveEOS of a system, packed for physics/BeadEos.inc and physics/Entropy.inc. */
+struct BeadEosTables {
+    BeadEosTables() = default;
+    BeadEosTables(const Settings& settings, const std::vector<EquationOfState>& classEos);
+
+    int getNumSpecies() const { return static_cast<int>(speciesNames.size()); }
+
+    /** Of a bead with this row of the CompositionField. There must be species. */
+    double sumFormationEnergies(int beadClass, const double* amounts) const;
+
+    /** The longest of them, or 0 without a MieGruneisenEOS. Classes without one take their densities within it. */
+    double densityCutoff = 0;
+    std::vector<double> densityCutoffs;
+    /** Whether the temperature at a given energy depends on the density anywhere. A classical one does not. */
+    bool needsScales = false;
+    /** The columns of the CompositionField: the species of all types, also of those that no bead has. */
+    std::vector<std::string> speciesNames;
+    /** The most that one class has. */
+    int maxReactions = 0;
+    /** Whether the rate of any reaction depends on the box. */
+    bool needsVolume = false;
+
+    /** The numbers of each class, in which a table has -1 as its classical term, and then the Reactors. */
+    std::vector<double> numbers;
+
+    /**
+     * Before a sweep each bead gets a record of so many rows of four numbers, at its holder's index; 0 if the classes
+     * say all. Row 0 replaces the class's Terms. Beads that mix tables also have: the energy and kT of the nearest
+     * knot, and the slopes of kT below and above it; the energies between which those hold, the mixture's first row in
+     * `knotRows`, and a knot from which to search; and then the amounts, followed by a 1 for the particle itself.
+     */
+    int rowsPerBead = 0;
+    /**
+     * For each knot of each mixture of tables: a row with kT and the number of knots, and then the energies, the heat
+     * capacities, the entropies as floats and their remainders, each laid out like the amounts.
+     */
+    std::vector<double> knotRows;
+
+private:
+    void addMixture(const Mixture& mixture, double* ofClass, std::vector<double>& reactors);
+};
+
+} // namespace dpde

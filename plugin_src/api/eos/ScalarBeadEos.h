@@ -1,0 +1,22 @@
+#pragma once
+
+// physics/BeadEos.inc and physics/Kinetics.inc on plain doubles.
+
+#include "physics/Scalar.h"
+
+#include <cstddef>
+
+namespace dpde::scalar {
+
+constexpr int MaxSpecies = 64, MaxReactions = 64;
+using Offset = std::ptrdiff_t;
+using std::cbrt, std::exp, std::expm1, std::fabs, std::log;
+
+#define DPDE_FUNCTION inline
+#define DPDE_GLOBAL
+#include "physics/BeadEos.inc"
+#include "physics/Kinetics.inc"
+#undef DPDE_FUNCTION
+#undef DPDE_GLOBAL
+
+} // namespace dpde::scalar

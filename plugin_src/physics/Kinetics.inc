@@ -1,0 +1,302 @@
+// The reactions within one bead during one step. The unknowns are the extents of the reactions, so whatever the
+// equations conserve is conserved. Slow reactions take one explicit step. Fast ones take as many steps as they need
+// of Rodas3, an L-stable Rosenbrock method (Sandu et al., Atmos. Environ. 31, 3459, 1997).
+// The platform defines MaxSpecies and MaxReactions.
+
+#define DPDE_BY_PRECISION(inDouble, inSingle) (sizeof(Wide) == 8 ? (inDouble) : (inSingle))
+// The error of one substep, relative to each amount.
+#define DPDE_KINETICS_TOLERANCE DPDE_BY_PRECISION(0x1p-21f, 0x1p-16f)
+// Amounts below this share of all the molecules need no relative accuracy.
+#define DPDE_TRACE DPDE_BY_PRECISION(0x1p-40f, 0x1p-26f)
+// An endothermic reaction dies down as the energy falls from twice to once this share of the heat that it takes.
+#define DPDE_RESERVE DPDE_BY_PRECISION(0x1p-20f, 0x1p-14f)
+
+enum { MaxKineticsAttempts = 100000 };
+
+// What stays the same during a step.
+typedef struct {
+    Reactor reactor;
+    Wide scale;     // Theta
+    Wide logVolume; // of the particle
+    Wide trace;     // in molecules
+} Vessel;
+
+typedef struct {
+    Wide amounts[MaxSpecies], energy;
+    int knot; // a guess
+} Contents;
+
+typedef struct {
+    Wide of[MaxReactions];
+} Extents;
+
+typedef struct {
+    Extents rows[MaxReactions];
+} Matrix;
+
+DPDE_FUNCTION DPDE_GLOBAL const Wide* reactionOf(const Vessel* vessel, int index) {
+    return vessel->reactor.reactions + (Offset)index * reactionLength(vessel->reactor.numSpecies);
+}
+
+DPDE_FUNCTION Wide changeOf(const Vessel* vessel, const Extents* extents, int species) {
+    Wide change = 0.0f;
+    for (int r = 0; r < vessel->reactor.numReactions; r++)
+        change += reactionOf(vessel, r)[ChangesAt + species] * extents->of[r];
+    return change;
+}
+
+DPDE_FUNCTION Wide heatOf(const Vessel* vessel, const Extents* extents) {
+    Wide heat = 0.0f;
+    for (int r = 0; r < vessel->reactor.numReactions; r++)
+        heat += reactionOf(vessel, r)[HeatAt] * extents->of[r];
+    return heat;
+}
+
+DPDE_FUNCTION void advance(const Vessel* vessel, const Contents* from, const Extents* extents, Contents* to) {
+    for (int k = 0; k < vessel->reactor.numSpecies; k++)
+        to->amounts[k] = from->amounts[k] + changeOf(vessel, extents, k);
+    to->energy = from->energy + heatOf(vessel, extents);
+    to->knot = from->knot;
+}
+
+// amount^(order - 1). Below a trace every order becomes 1, since a lower one has an infinite slope at 0.
+DPDE_FUNCTION Wide perMolecule(const Vessel* vessel, Wide amount, Wide order) {
+    Wide size = fabs(amount) > vessel->trace ? fabs(amount) : vessel->trace;
+    return order == 1.0f ? 1.0f : order == 2.0f ? size : exp((order - 1.0f) * log(size));
+}
+
+// The product of amount^order over the reactants, or its derivative by the reactant at the place `varied`.
+DPDE_FUNCTION Wide massAction(const Vessel* vessel, DPDE_GLOBAL const Wide* reaction, const Wide* amounts, int varied) {
+    DPDE_GLOBAL const Wide* reactant = reaction + ChangesAt + vessel->reactor.numSpecies;
+    Wide product = 1.0f;
+    for (int place = 0; place < (int)reaction[NumReactantsAt]; place++, reactant += 2) {
+        Wide amount = amounts[(int)reactant[0]], order = reactant[1];
+        Wide factor = place != varied ? amount : fabs(amount) > vessel->trace ? order : 1.0f;
+        product *= factor * perMolecule(vessel, amount, order);
+    }
+    return product;
+}
+
+// The rates in molecules a unit of time and, if `withSlopes`, their derivatives by the extents. Returns false for
+// contents that have no temperature.
+DPDE_FUNCTION bool findRates(const Vessel* vessel, Contents* contents, Extents* rates, bool withSlopes,
+                             Matrix* slopes) {
+    const Reactor* reactor = &vessel->reactor;
+    MixtureState state = locate(reactor, contents->amounts, contents->energy / vessel->scale, contents->knot);
+    contents->knot = state.knot;
+    if (!(contents->energy > 0.0f && state.capacity > 0.0f))
+        return false;
+    Wide beta = 1.0f / (state.kT * vessel->scale);
+
+    Extents warming; // d ln T / d extent
+    for (int r = 0; withSlopes && r < reactor->numReactions; r++) {
+        DPDE_GLOBAL const Wide* energies = knotColumn(reactor, state.knot, EnergyColumn);
+        DPDE_GLOBAL const Wide* capacities = knotColumn(reactor, state.knot, CapacityColumn);
+        Wide aboveKnot = state.kT - knotKT(reactor, state.knot), spare = reactionOf(vessel, r)[HeatAt] / vessel->scale;
+        for (int k = 0; k < reactor->numSpecies; k++)
+            spare -= reactionOf(vessel, r)[ChangesAt + k] * (energies[k] + capacities[k] * aboveKnot);
+        warming.of[r] = spare / (state.capacity * state.kT);
+    }
+
+    for (int r = 0; r < reactor->numReactions; r++) {
+        DPDE_GLOBAL const Wide* reaction = reactionOf(vessel, r);
+        Wide action = massAction(vessel, reaction, contents->amounts, -1);
+        rates->of[r] = 0.0f;
+        if (action == 0.0f && !withSlopes)
+            continue;
+        Wide barrier = reaction[ActivationEnergyAt] * beta, exponent = reaction[TemperatureExponentAt];
+        Wide logConstant = reaction[LogPrefactorAt] - barrier + (1.0f - reaction[OrderAt]) * vessel->logVolume;
+        if (exponent != 0.0f)
+            logConstant -= exponent * log(beta);
+        Wide rateConstant = logConstant > -80.0f ? exp(logConstant) : 0.0f;
+        Wide reserve = -DPDE_RESERVE * reaction[HeatAt], supply = 1.0f, supplySlope = 0.0f;
+        if (contents->energy < 2.0f * reserve) {
+            supplySlope = contents->energy > reserve ? 1.0f / reserve : 0.0f;
+            supply = supplySlope * (contents->energy - reserve);
+        }
+        rates->of[r] = rateConstant * supply * action;
+        if (!withSlopes)
+            continue;
+
+        Wide* row = slopes->rows[r].of;
+        for (int other = 0; other < reactor->numReactions; other++)
+            row[other] = rates->of[r] * (exponent + barrier) * warming.of[other] +
+                         rateConstant * action * supplySlope * reactionOf(vessel, other)[HeatAt];
+        for (int place = 0; place < (int)reaction[NumReactantsAt]; place++) {
+            int species = (int)reaction[ChangesAt + reactor->numSpecies + 2 * place];
+            Wide slope = rateConstant * supply * massAction(vessel, reaction, contents->amounts, place);
+            for (int other = 0; other < reactor->numReactions; other++)
+                row[other] += slope * reactionOf(vessel, other)[ChangesAt + species];
+        }
+    }
+    return true;
+}
+
+// Takes the step, with the reactions that would overdraw a species cut back to what there is. Returns false, and
+// changes nothing, if that does not settle or leaves no energy.
+DPDE_FUNCTION bool commit(const Vessel* vessel, Contents* contents, Extents* extents) {
+    const int numSpecies = vessel->reactor.numSpecies, numReactions = vessel->reactor.numReactions;
+    Contents next;
+    for (int pass = 0; pass <= numReactions + 1; pass++) {
+        advance(vessel, contents, extents, &next);
+        bool settled = true;
+        for (int k = 0; k < numSpecies; k++) {
+            if (next.amounts[k] >= 0.0f)
+                continue;
+            Wide there = contents->amounts[k], taken = 0.0f;
+            for (int r = 0; r < numReactions; r++) {
+                Wide change = reactionOf(vessel, r)[ChangesAt + k] * extents->of[r];
+                there += change > 0.0f ? change : 0.0f;
+                taken -= change < 0.0f ? change : 0.0f;
+            }
+            if (taken - there <= DPDE_BY_PRECISION(0x1p-50f, 0x1p-21f) * taken) // round-off
+                continue;
+            settled = false;
+            for (int r = 0; r < numReactions; r++)
+                if (reactionOf(vessel, r)[ChangesAt + k] * extents->of[r] < 0.0f)
+                    extents->of[r] *= there / taken;
+        }
+        if (!settled)
+            continue;
+        if (!(next.energy > 0.0f))
+            return false;
+        for (int k = 0; k < numSpecies; k++)
+            contents->amounts[k] = next.amounts[k] > DPDE_TINY ? next.amounts[k] : 0.0f;
+        contents->energy = next.energy;
+        return true;
+    }
+    return false;
+}
+
+// Euler's step if only traces react, and Heun's if the rates hardly change. Returns false if neither will do.
+DPDE_FUNCTION bool reactSlowly(const Vessel* vessel, Contents* contents, Wide time) {
+    const int numReactions = vessel->reactor.numReactions;
+    Extents extents, later;
+    if (!findRates(vessel, contents, &extents, false, 0))
+        return false;
+    bool onlyTraces = true, nothing = true;
+    for (int r = 0; r < numReactions; r++) {
+        Wide extent = extents.of[r] *= time;
+        nothing = nothing && extent == 0.0f;
+        if (extent <= vessel->trace)
+            continue;
+        onlyTraces = false;
+        // Two fast reactions may cancel, and an explicit step would then be unstable.
+        DPDE_GLOBAL const Wide* reaction = reactionOf(vessel, r);
+        for (int k = 0; k < vessel->reactor.numSpecies; k++)
+            if (-reaction[ChangesAt + k] * extent > 0x1p-7f * contents->amounts[k])
+                return false;
+        if (!(fabs(reaction[HeatAt]) * extent <= 0x1p-7f * contents->energy))
+            return false;
+    }
+    if (onlyTraces)
+        return nothing || commit(vessel, contents, &extents);
+
+    Contents predicted;
+    advance(vessel, contents, &extents, &predicted);
+    if (!findRates(vessel, &predicted, &later, false, 0))
+        return false;
+    for (int r = 0; r < numReactions; r++) {
+        Wide correction = 0.5f * (later.of[r] * time - extents.of[r]);
+        if (!(fabs(correction) <= 0x1p-10f * extents.of[r] + vessel->trace))
+            return false;
+        extents.of[r] += correction;
+    }
+    return commit(vessel, contents, &extents);
+}
+
+// Replaces J by the LU factors of 1 - halfStep J. A small pivot means growth that is too fast for the step, which an
+// L-stable method would take for decay.
+DPDE_FUNCTION bool factorize(Matrix* matrix, int size, Wide halfStep) {
+    for (int i = 0; i < size; i++) {
+        Wide* row = matrix->rows[i].of;
+        for (int j = 0; j < size; j++)
+            row[j] = (i == j ? 1.0f : 0.0f) - halfStep * row[j];
+        for (int k = 0; k < i; k++) {
+            row[k] /= matrix->rows[k].of[k];
+            for (int j = k + 1; j < size; j++)
+                row[j] -= row[k] * matrix->rows[k].of[j];
+        }
+        if (!(row[i] >= 0.5f))
+            return false;
+    }
+    return true;
+}
+
+DPDE_FUNCTION void solve(const Matrix* factors, int size, Extents* x) {
+    for (int i = 0; i < size; i++)
+        for (int j = 0; j < i; j++)
+            x->of[i] -= factors->rows[i].of[j] * x->of[j];
+    for (int i = size - 1; i >= 0; i--) {
+        for (int j = i + 1; j < size; j++)
+            x->of[i] -= factors->rows[i].of[j] * x->of[j];
+        x->of[i] /= factors->rows[i].of[i];
+    }
+}
+
+// One step of Rodas3. Returns its error over the tolerance, which is large if the step could not be taken.
+DPDE_FUNCTION Wide proposeSubstep(const Vessel* vessel, Contents* contents, Wide time, Extents* extents) {
+    const int size = vessel->reactor.numReactions;
+    const Wide failed = 1e6f, halfStep = 0.5f * time;
+    Matrix matrix;
+    Extents rates, first, second, increment, memory;
+    if (!findRates(vessel, contents, &rates, true, &matrix) || !factorize(&matrix, size, halfStep))
+        return failed;
+    for (int r = 0; r < size; r++)
+        first.of[r] = halfStep * rates.of[r];
+    solve(&matrix, size, &first);
+    for (int r = 0; r < size; r++)
+        second.of[r] = halfStep * rates.of[r] + 2.0f * first.of[r];
+    solve(&matrix, size, &second);
+    for (int r = 0; r < size; r++) {
+        extents->of[r] = 2.0f * first.of[r];
+        memory.of[r] = 0.5f * (first.of[r] - second.of[r]);
+    }
+    // The last two stages each correct the extents, and the last correction is the error estimate.
+    Contents trial;
+    for (int stage = 0; stage < 2; stage++) {
+        advance(vessel, contents, extents, &trial);
+        if (!findRates(vessel, &trial, &rates, false, 0))
+            return failed;
+        for (int r = 0; r < size; r++)
+            increment.of[r] = halfStep * rates.of[r] + memory.of[r];
+        solve(&matrix, size, &increment);
+        for (int r = 0; r < size; r++) {
+            extents->of[r] += increment.of[r];
+            memory.of[r] -= 4.0f * increment.of[r] / 3.0f;
+        }
+    }
+
+    advance(vessel, contents, extents, &trial);
+    Wide error = fabs(heatOf(vessel, &increment)) / (DPDE_KINETICS_TOLERANCE * contents->energy);
+    for (int k = 0; k < vessel->reactor.numSpecies; k++) {
+        Wide amount = trial.amounts[k], largest = amount > contents->amounts[k] ? amount : contents->amounts[k];
+        Wide miss = fabs(changeOf(vessel, &increment, k)) + (amount < 0.0f ? -amount : 0.0f);
+        Wide share = miss / (DPDE_KINETICS_TOLERANCE * largest + vessel->trace);
+        error = share > error ? share : error;
+    }
+    return error < failed ? error : failed;
+}
+
+// `logVolume` is that of a particle whose EOS names none. Returns false if the kinetics could not be followed to the
+// end.
+DPDE_FUNCTION bool react(Reactor reactor, Wide scale, Wide logVolume, Wide time, Contents* contents) {
+    Vessel vessel = {reactor, scale, reactor.volume > 0.0f ? log(reactor.volume) : logVolume, 0.0f};
+    for (int k = 0; k < reactor.numSpecies; k++)
+        vessel.trace += DPDE_TRACE * contents->amounts[k];
+    if (reactSlowly(&vessel, contents, time))
+        return true;
+
+    Wide left = time, substep = time;
+    for (int attempt = 0; attempt < MaxKineticsAttempts && left > 0.0f && substep > 0.0f; attempt++) {
+        substep = substep < left ? substep : left;
+        Extents extents;
+        Wide error = proposeSubstep(&vessel, contents, substep, &extents);
+        if (error <= 1.0f && commit(&vessel, contents, &extents))
+            left -= substep;
+        else if (error <= 1.0f)
+            error = 8.0f;
+        substep *= error < 0x1p-8f ? 5.0f : error > 512.0f ? 0.1f : 0.8f / cbrt(error);
+    }
+    return left <= 0.0f;
+}
