@@ -1,5 +1,6 @@
 """Particles that are small stirred reactors."""
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -7,8 +8,10 @@ from openmm import unit
 
 from .._errors import InvalidTypeError
 from .._loader import native
+from .._readers import HEAT_CAPACITY_OFFSET, readMechanism
 from .._units import ENERGY, HEAT_CAPACITY, NUMBER, Dimension, Value, asText
 from .base import EOS, NativeValue, asAmounts, fromNative, toNative
+from .tabulated import TabulatedEOS
 
 _VOLUME, _AREA = Dimension(unit.nanometer**3, "nm^3"), Dimension(unit.nanometer**2, "nm^2")
 
@@ -172,6 +175,40 @@ class ReactiveEOS(EOS):
             HEAT_CAPACITY.scalar("heatCapacityOffset", heatCapacityOffset),
         )
         self._hold(cpp)
+
+    @classmethod
+    def fromLammpsFiles(
+        cls,
+        kinetics: str | os.PathLike[str],
+        table: str | os.PathLike[str],
+        thermo: str | os.PathLike[str],
+        units: str,
+        *,
+        keyword: str | None = None,
+    ) -> "ReactiveEOS":
+        """The model of LAMMPS's `fix rx` and `fix eos/table/rx`, with LAMMPS's zero of energy.
+
+        The first species is the first that the equations name. A broken file raises a ValueError that names the line.
+
+        Parameters
+        ----------
+        kinetics
+            The file of `fix rx`: equations, each with its prefactor, temperature exponent and activation energy.
+        table
+            The file with each species' enthalpy against temperature.
+        thermo
+            The file with their heats of formation, and perhaps the three correction coefficients.
+        units
+            "metal", "real" or "lj", as in the script's `units` command.
+        keyword
+            The section of the table, if there are several.
+        """
+
+        def createSpecies(name: str, temperatures: Value, energies: Value, formationEnergy: float) -> Species:
+            return Species(name, TabulatedEOS(temperatures, energies), formationEnergy)
+
+        species, reactions = readMechanism((kinetics, table, thermo), units, keyword, createSpecies, Reaction)
+        return cls(species, reactions, heatCapacityOffset=HEAT_CAPACITY_OFFSET)
 
     @property
     def species(self) -> tuple[Species, ...]:

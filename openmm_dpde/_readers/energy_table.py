@@ -58,7 +58,7 @@ def readEnergyTable(
         )
     else:
         rows = _readPlainTable(file, columns, units)
-    _, temperatures, energies = np.array(_ascending(file, rows)).T
+    _, temperatures, energies = np.array(sortRows(file, rows)).T
     return temperatures * units[0].size, energies * units[1].size
 
 
@@ -78,7 +78,7 @@ def _readPlainTable(
 def _withoutEnthalpyExcess(
     file: TextFile, rows: list[tuple[int, float, float]], excess: float
 ) -> list[tuple[int, float, float]]:
-    rows = [(index, kelvin, enthalpy - excess * kelvin) for index, kelvin, enthalpy in _ascending(file, rows)]
+    rows = [(index, kelvin, enthalpy - excess * kelvin) for index, kelvin, enthalpy in sortRows(file, rows)]
     for (_, _, lastEnergy), (index, _, energy) in pairwise(rows):
         if energy <= lastEnergy:
             raise file.error(
@@ -141,7 +141,8 @@ def _findColumn(table: DelimitedTable, column: int | str) -> int:
     return int(column)
 
 
-def _ascending(file: TextFile, rows: list[tuple[int, float, float]]) -> list[tuple[int, float, float]]:
+def sortRows(file: TextFile, rows: list[tuple[int, float, float]]) -> list[tuple[int, float, float]]:
+    """Return rows of line index, temperature and energy in ascending order. They must all rise or all fall."""
     if len(rows) < 2:
         raise file.error(rows[0][0] if rows else None, "a table needs at least two rows.")
     # Most steps decide the direction, so that the stray row gets the blame.

@@ -23,7 +23,7 @@ MAX_BYTES = 2048 * MEBIBYTE
 
 # A style's length, velocity and temperature in nm, nm/ps and K. Masses are amu in all three.
 _UNITS = {"metal": (0.1, 0.1, 1.0), "real": (0.1, 100.0, 1.0), "lj": (1.0, 1.0, 1 / BOLTZMANN)}
-_ENERGY_UNITS = {"metal": ELECTRONVOLT, "real": 4.184, "lj": 1.0}
+ENERGY_UNITS = {"metal": ELECTRONVOLT, "real": 4.184, "lj": 1.0}
 _IMAGE_COLUMNS = ("x image flag", "y image flag", "z image flag")
 _BOUNDS = ("xlo xhi", "ylo yhi", "zlo zhi")
 _VECTORS = ("avec", "bvec", "cvec")
@@ -161,7 +161,7 @@ def readLammpsData(path: str | os.PathLike[str], units: str, *, atomStyle: str |
         bondTypes=bondTypes,
         angles=angles,
         angleTypes=angleTypes,
-        heatCapacities=quantity("heat capacity", _ENERGY_UNITS[units] / temperature, HEAT_CAPACITY.unit),
+        heatCapacities=quantity("heat capacity", ENERGY_UNITS[units] / temperature, HEAT_CAPACITY.unit),
     )
 
 
