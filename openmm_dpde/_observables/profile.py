@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import openmm
@@ -49,6 +50,9 @@ class Profile:
     stress
         (numBins, 3, 3), the pressure tensor in bar, so positive under compression. Its kinetic part is that of the
         motion about `velocity`, and each particle has half the virial of its pairs. None unless it was asked for.
+    compositions
+        From the name of each species to its mean number of molecules in the particles that have a `ReactiveEOS`. NaN
+        in a bin without one. Empty for a run without reactions.
     """
 
     centers: unit.Quantity
@@ -59,6 +63,10 @@ class Profile:
     kineticTemperature: unit.Quantity
     internalTemperature: unit.Quantity
     stress: unit.Quantity | None = None
+    compositions: dict[str, Floats] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"compositions": {}} | state)  # a pickle of 0.1.0 has none
 
 
 def computeProfile(
@@ -158,6 +166,9 @@ def computeProfile(
         thickness = 1 if dimensions == 3 else state.getPeriodicBoxVectors()[2][2].value_in_unit(unit.nanometer)
         tensors = PRESSURE.quantity(tensors / (volume * thickness * BAR))
 
+    amounts = integrator.getCompositions()
+    reactors = total(np.any(list(amounts.values()), axis=0)) if amounts else counts
+
     perVolume = unit.nanometer**-dimensions
     return Profile(
         centers=unit.Quantity((edges[1:] + edges[:-1]) / 2, unit.nanometer),
@@ -168,6 +179,7 @@ def computeProfile(
         kineticTemperature=unit.Quantity(kinetic, unit.kelvin),
         internalTemperature=unit.Quantity(np.where(total(finite) > 0, internal, fixed), unit.kelvin),
         stress=tensors,
+        compositions={name: _ratio(total(values), reactors) for name, values in amounts.items()},
     )
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote, unquote
 
 import numpy as np
 import openmm
@@ -21,9 +22,31 @@ from .._loader import native
 from .._particles import getParticleTypes, toIndices
 from .._units import asFlag
 from .common import appendWhole, createOutput, getInternalValues, selectParticles, stepsToNextReport, toStepCount
+from .species import Amounts, getAmounts
 
 _COLUMNS = "Properties=species:S:1:pos:R:3:dpde_type:I:1:internal_energy:R:1:internal_temperature:R:1"
-_FORMATS = {1: f"{_COLUMNS} dpde_format=1", 2: f"{_COLUMNS}:name:S:1 dpde_format=2"}
+_AMOUNT_COLUMN = re.compile(r":amount_([^:\s]+):R:1")
+
+
+@dataclass(frozen=True)
+class _Format:
+    """The columns of a file. Version 2 added names, and version 3, which is only for runs with species, amounts."""
+
+    hasNames: bool = True
+    species: tuple[str, ...] = ()
+
+    @classmethod
+    def find(cls, comment: str) -> _Format | None:
+        """Return the format of a frame that has this comment line, if it is one of ours."""
+        candidates = cls(False), cls(True, tuple(map(unquote, _AMOUNT_COLUMN.findall(comment))))
+        return next((each for each in candidates if f"{each} " in comment), None)
+
+    def __str__(self) -> str:
+        # Readers give a meaning to brackets, quotes, dots and '=' in this line.
+        amounts = "".join(f":amount_{quote(name, '()+*').replace('.', '%2E')}:R:1" for name in self.species)
+        if not self.hasNames:
+            return f"{_COLUMNS} dpde_format=1"
+        return f"{_COLUMNS}:name:S:1{amounts} dpde_format={3 if amounts else 2}"
 
 
 @dataclass(frozen=True)
@@ -49,6 +72,7 @@ class ExtendedXYZReporter:
 
     Each particle has its element (X for a bead), its position in angstroms, its type,
     its internal energy in kJ/mol, its internal temperature in K, and its name in the Topology.
+    With a `ReactiveEOS`, a column such as `amount_fuel` follows for the molecules of each species.
 
     Parameters
     ----------
@@ -82,11 +106,12 @@ class ExtendedXYZReporter:
         )
         self._path = createOutput(file, append)
         # A file keeps its columns, so that all its frames can be read alike.
-        self._version = (self._path.stat().st_size and _dropUnfinishedFrame(self._path)) or max(_FORMATS)
+        self._format = _dropUnfinishedFrame(self._path) if self._path.stat().st_size else None
         self._labels: _Labels | None = None
 
     def describeNextReport(self, simulation: app.Simulation) -> dict[str, Any]:
         """Tell the Simulation when the next report is due and what it needs."""
+        self._getAmounts(simulation)  # fails before the steps are taken
         periodic = findIntegrator(simulation.integrator).getUsesPeriodicBoundaryConditions()
         return {
             "steps": stepsToNextReport(simulation, self._reportInterval),
@@ -103,21 +128,33 @@ class ExtendedXYZReporter:
             raise InvalidValueError(f"A position is not finite at step {step}. Take a smaller step.")
         labels = self._getLabels(simulation.topology, count)
         integrator = findIntegrator(simulation.integrator)
-        comment = f"{_FORMATS[self._version]} Step={step} Time={state.getTime().value_in_unit(unit.picosecond)}"
+        amounts = self._getAmounts(simulation)
+        layout = self._format or _Format(species=tuple(amounts))
+        comment = f"{layout} Step={step} Time={state.getTime().value_in_unit(unit.picosecond)}"
         if integrator.getUsesPeriodicBoundaryConditions():
             box = state.getPeriodicBoxVectors(asNumpy=True).value_in_unit(unit.angstrom)
             lattice = " ".join(f"{value:.10g}" for value in box.ravel())
             flags = "T T T" if integrator.getNumDimensions() == 3 else "T T F"
             comment = f'Lattice="{lattice}" {comment} pbc="{flags}"'
+        ends = [f" {name}\n" if layout.hasNames else "\n" for name in labels.names]
+        if amounts:  # the rows become a template for them
+            ends = [f" {name.replace('%', '%%')}{' %.8g' * len(amounts)}\n" for name in labels.names]
         rows = native.formatXyzRows(
             labels.indices[indices],
             labels.species,
-            [f" {name}\n" if self._version > 1 else "\n" for name in labels.names],
+            ends,
             positions,
             getParticleTypes(integrator, count)[indices],
             *getInternalValues(simulation, indices),
         )
+        if amounts:
+            rows %= tuple(np.column_stack(list(amounts.values()))[indices].ravel().tolist())
         appendWhole(self._path, f"{len(indices)}\n{comment}\n".encode(), rows)
+        self._format = layout
+
+    def _getAmounts(self, simulation: app.Simulation) -> Amounts:
+        integrator, count = findIntegrator(simulation.integrator), simulation.system.getNumParticles()
+        return getAmounts(integrator, count, self._format.species if self._format else None, self._path)
 
     def _getLabels(self, topology: app.Topology, count: int) -> _Labels:
         if topology.getNumAtoms() != count:
@@ -128,7 +165,7 @@ class ExtendedXYZReporter:
         # Going through a Topology takes as long as several steps.
         if self._labels is None or self._labels.topology is not topology or len(self._labels.indices) != count:
             self._labels = _Labels.of(topology)
-            if self._version == 1 and self._labels.species.count("X") > 1:
+            if self._format and not self._format.hasNames and self._labels.species.count("X") > 1:
                 warnings.warn(
                     f"{self._path} has format version 1, without the beads' names. Start a new file to get them.",
                     stacklevel=2,
@@ -136,14 +173,14 @@ class ExtendedXYZReporter:
         return self._labels
 
 
-def _dropUnfinishedFrame(path: Path) -> int | None:
-    """Cut off what a killed run left after its last whole frame, and return that frame's version."""
-    version = None
+def _dropUnfinishedFrame(path: Path) -> _Format | None:
+    """Cut off what a killed run left after its last whole frame, and return that frame's format."""
+    layout = None
     with path.open("r+b") as stream:
         end = 0
         while countLine := stream.readline(64):
-            comment = stream.readline(4096)
-            ours = next((number for number, mark in _FORMATS.items() if f"{mark} ".encode() in comment), None)
+            comment = stream.readline(1 << 16)
+            ours = _Format.find(comment.decode("latin-1"))
             cutShort = not comment.endswith(b"\n") and not stream.peek(1)
             if not countLine.strip().isdigit() or not (ours or cutShort):
                 raise InvalidValueError(
@@ -153,6 +190,6 @@ def _dropUnfinishedFrame(path: Path) -> int | None:
             count = int(countLine)
             if cutShort or sum(line.endswith(b"\n") for line in islice(stream, count)) < count:
                 break
-            end, version = stream.tell(), ours
+            end, layout = stream.tell(), ours
         stream.truncate(end)
-    return version
+    return layout

@@ -17,13 +17,17 @@ from numpy.typing import NDArray
 from .._errors import InvalidValueError
 from .common import cutBackOnFailure
 
-VERSION = 1
-# Fixed, with room for any count, so that the header can be rewritten in place.
+#: Version 2 adds compositions, and is written only where there are species.
+VERSIONS = (1, 2)
+# Fixed, with room for any count, so that the header can be rewritten in place. Species come on top of it.
 _HEADER_BYTES = 320
+# numpy.load takes no longer one by default.
+_MAX_HEADER_BYTES = 10000
 
 
-def recordType(numParticles: int) -> np.dtype[Any]:
+def recordType(numParticles: int, species: tuple[str, ...]) -> np.dtype[Any]:
     """Return the layout of one frame. Later versions must keep `version` first."""
+    compositions = [(name, "<f8", (numParticles,)) for name in species]
     return np.dtype(
         [
             ("version", "<i4"),
@@ -32,6 +36,7 @@ def recordType(numParticles: int) -> np.dtype[Any]:
             ("time", "<f8"),
             ("energies", "<f8", (numParticles,)),
             ("temperatures", "<f8", (numParticles,)),
+            *([("compositions", compositions)] if species else []),
         ]
     )
 
@@ -42,8 +47,26 @@ class FrameFile:
 
     path: Path
     numParticles: int
-    numFrames: int = 0
-    offset: int = _HEADER_BYTES
+    species: tuple[str, ...]
+    numFrames: int
+    offset: int
+
+    @classmethod
+    def plan(cls, path: Path, numParticles: int, species: tuple[str, ...]) -> FrameFile:
+        """Lay out a file that has no frame yet."""
+        extra = len(ascii(recordType(numParticles, species).descr[-1])) if species else 0
+        offset = _HEADER_BYTES + -(-extra // 64) * 64
+        if offset > _MAX_HEADER_BYTES:
+            raise InvalidValueError(f"The names of the species do not fit the header of {path}. Give shorter ones.")
+        return cls(path, numParticles, species, 0, offset)
+
+    @property
+    def version(self) -> int:
+        return 2 if self.species else 1
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return recordType(self.numParticles, self.species)
 
     @classmethod
     def open(cls, path: Path) -> FrameFile:
@@ -60,22 +83,24 @@ class FrameFile:
             if len(shape) != 1 or shape[0] < 0 or names[:1] != ("version",):
                 raise InvalidValueError(foreign)
             numFrames = min(shape[0], (path.stat().st_size - offset) // dtype.itemsize)
-            version = struct.unpack("<i", stream.read(4))[0] if numFrames else VERSION
-        if version != VERSION:
+            version = struct.unpack("<i", stream.read(4))[0] if numFrames else None
+        if version not in (None, *VERSIONS):
             raise InvalidValueError(
-                f"{path} has format version {version}, and this release reads version {VERSION}. Upgrade openmm-dpde."
+                f"{path} has format version {version}, and this release reads up to version {max(VERSIONS)}. "
+                "Upgrade openmm-dpde."
             )
         numParticles = dtype["energies"].itemsize // 8 if "energies" in names else 0
-        if dtype != recordType(numParticles):
+        species = (dtype["compositions"].names or ()) if "compositions" in names else ()
+        file = cls(path, numParticles, species, numFrames, offset)
+        if dtype != file.dtype or version not in (None, file.version):
             raise InvalidValueError(foreign)
-        return cls(path, numParticles, numFrames, offset)
+        return file
 
     def records(self) -> NDArray[Any]:
         """Map the frames without reading them."""
-        dtype = recordType(self.numParticles)
         if self.numFrames == 0:
-            return np.empty(0, dtype)
-        return np.memmap(self.path, dtype, "r", self.offset, (self.numFrames,))
+            return np.empty(0, self.dtype)
+        return np.memmap(self.path, self.dtype, "r", self.offset, (self.numFrames,))
 
     def append(self, record: NDArray[Any]) -> None:
         """Write a frame after the last whole one, then count it in the header."""
@@ -95,8 +120,7 @@ class FrameFile:
 
     def _header(self, numFrames: int) -> bytes:
         # NumPy's own writer chooses the header's length, which here must not change.
-        descr = recordType(self.numParticles).descr
-        text = repr({"descr": descr, "fortran_order": False, "shape": (numFrames,)})
+        text = ascii({"descr": self.dtype.descr, "fortran_order": False, "shape": (numFrames,)})
         prefix = np.lib.format.magic(1, 0) + struct.pack("<H", self.offset - 10)
         if len(prefix) + len(text) >= self.offset:
             raise InvalidValueError(f"The header of {self.path} has no room for more frames.")

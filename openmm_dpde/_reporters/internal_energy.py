@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +17,15 @@ from .._integrator import findIntegrator
 from .._particles import toIndices
 from .._units import asInteger
 from .common import createOutput, getInternalValues, selectParticles, stepsToNextReport, toStepCount
-from .frame_file import VERSION, FrameFile, recordType
+from .frame_file import FrameFile
 from .pairing import countSharedFrames
+from .species import Amounts, getAmounts
 
 
 class InternalEnergyReporter:
     """Writes each particle's internal energy (kJ/mol) and temperature (K) to a `.npy` file.
+
+    With a `ReactiveEOS` it also writes the molecules of each species in each particle.
 
     With the same interval, `append` and `atomSubset` as a `DCDReporter` or `XTCReporter`,
     the two files match frame for frame. Read it with `loadInternalEnergies` or
@@ -69,22 +72,26 @@ class InternalEnergyReporter:
 
     def report(self, simulation: app.Simulation, state: openmm.State) -> None:
         """Write one frame."""
-        file, indices = self._prepare(simulation)
+        file, indices, amounts = self._prepare(simulation)
         time = state.getTime().value_in_unit(unit.picosecond)
         values = getInternalValues(simulation, indices)
-        record = (VERSION, self._run, simulation.currentStep, time, *values)
-        file.append(np.array(record, recordType(len(indices))))
+        compositions = [tuple(column[indices] for column in amounts.values())] if amounts else []
+        record = (file.version, self._run, simulation.currentStep, time, *values, *compositions)
+        file.append(np.array(record, file.dtype))
 
-    def _prepare(self, simulation: app.Simulation) -> tuple[FrameFile, NDArray[np.intp]]:
+    def _prepare(self, simulation: app.Simulation) -> tuple[FrameFile, NDArray[np.intp], Amounts]:
         indices = selectParticles(simulation, self._subset)
-        if self._file is None:
-            self._file = FrameFile(self._path, len(indices))
+        columns = self._file.species if self._file and self._file.numFrames else None
+        integrator = findIntegrator(simulation.integrator)
+        amounts = getAmounts(integrator, simulation.system.getNumParticles(), columns, self._path)
+        if self._file is None or self._file.species != tuple(amounts):
+            self._file = FrameFile.plan(self._path, len(indices), tuple(amounts))
         if self._file.numParticles != len(indices):
             raise InvalidValueError(
                 f"Cannot append {len(indices)} particles to {self._path}, which has "
                 f"{self._file.numParticles}. Use the same System and atomSubset, or another file."
             )
-        return self._file, indices
+        return self._file, indices, amounts
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +110,8 @@ class InternalEnergyFrames:
         (frames, particles) in K.
     trajectory
         The matching `mdtraj.Trajectory`, or None if none was asked for.
+    compositions
+        From the name of each species to its molecules, (frames, particles). Empty for a run without reactions.
     """
 
     steps: NDArray[np.int64]
@@ -110,6 +119,10 @@ class InternalEnergyFrames:
     energies: unit.Quantity
     temperatures: unit.Quantity
     trajectory: Any
+    compositions: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"compositions": {}} | state)  # a pickle of 0.1.0 has none
 
 
 def loadInternalEnergies(
@@ -144,7 +157,8 @@ def loadInternalEnergies(
     path = Path(file)
     if path.stat().st_size == 0:
         raise InvalidValueError(f"{path} is empty: the run has not reached its first report.")
-    records = FrameFile.open(path).records()
+    stored = FrameFile.open(path)
+    records = stored.records()
     if isFileName:
         trajectory = _loadTrajectory(os.fspath(trajectory), top)
     if trajectory is not None:
@@ -159,6 +173,7 @@ def loadInternalEnergies(
         energies=unit.Quantity(np.array(records["energies"]), unit.kilojoule_per_mole),
         temperatures=unit.Quantity(np.array(records["temperatures"]), unit.kelvin),
         trajectory=trajectory,
+        compositions={name: np.array(records["compositions"][name]) for name in stored.species},
     )
 
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import os
+import re
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -18,6 +20,7 @@ from .._particles import findReservoirs
 from .._units import BAR, BOLTZMANN, asFlag
 from .common import appendWhole, createOutput, stepsToNextReport, toStepCount
 from .rejections import RejectionRates
+from .species import Amounts, getAmounts, sumFormationEnergies
 
 _ENERGY = unit.kilojoule_per_mole
 _ELEMENTS = {"Pxx": (0, 0), "Pyy": (1, 1), "Pzz": (2, 2), "Pxy": (0, 1), "Pxz": (0, 2), "Pyz": (1, 2)}
@@ -29,7 +32,8 @@ class DPDEReporter:
     The columns are step, time (ps), kinetic, potential, internal and total energy
     (kJ/mol), kinetic and internal temperature (K), and the fractions of friction and
     of conduction moves rejected since the previous row. The internal temperature is
-    `nan` if every particle is a reservoir.
+    `nan` if every particle is a reservoir. With a `ReactiveEOS` there follow the energy of
+    formation, which is part of the total, and the molecules of each species.
 
     Parameters
     ----------
@@ -85,10 +89,12 @@ class DPDEReporter:
         self._ledger = asFlag("ledger", ledger)
         self._rates = RejectionRates()
         self._started: tuple[int, float] | None = None
+        self._species: tuple[str, ...] | None = None  # known from the header on
         self._out: Path | TextIO
         if isinstance(file, str | os.PathLike):
             self._out = createOutput(file, append)
-            self._needsHeader = not (append and _resume(self._out, self._header()))
+            self._species = _resume(self._out, self._header) if append else None
+            self._needsHeader = self._species is None
         elif hasattr(file, "write"):
             self._out = file
             self._needsHeader = not append
@@ -99,6 +105,7 @@ class DPDEReporter:
         """Tell the Simulation when the next report is due and what it needs."""
         step, steps = simulation.currentStep, stepsToNextReport(simulation, self._reportInterval)
         self._rates.watch(findIntegrator(simulation.integrator), step, step + steps)
+        self._getAmounts(simulation)  # fails before the steps are taken
         if self._started is None or step < self._started[0]:
             self._started = step, time.monotonic()
         return {"steps": steps, "periodic": None, "include": ["energy"]}
@@ -118,12 +125,14 @@ class DPDEReporter:
             raise InvalidValueError(
                 f"The energy is {sum(energies)} at step {step}. Look for overlapping particles, or take a smaller step."
             )
+        amounts = self._getAmounts(simulation)
+        formation = [sumFormationEnergies(integrator, simulation.system.getNumParticles(), amounts)] if amounts else []
         scale = BOLTZMANN if self._reducedUnits else 1.0
         values = [
             step,
             state.getTime().value_in_unit(unit.picosecond),
             *energies,
-            sum(energies),
+            sum(energies + formation),
             scale * integrator.computeSystemTemperature().value_in_unit(unit.kelvin),
             scale * _internalTemperature(integrator),
             *self._rates.measure(integrator),
@@ -137,14 +146,21 @@ class DPDEReporter:
         if self._ledger:
             entries = [entry.value_in_unit(_ENERGY) for entry in vars(integrator.getEnergyLedger()).values()]
             values += [*entries, integrator.computeConservedEnergy().value_in_unit(_ENERGY)]
+        values += [*formation, *(float(column.sum()) for column in amounts.values())]
         if self._progress:
             values.insert(0, f"{100 * step / self._totalSteps:.1f}%")
         if self._remainingTime:
             values.append(self._timeLeft(step))
-        self._write(self._separator.join(map(str, values)))
+        self._write(self._separator.join(map(str, values)), tuple(amounts))
         self._rates.restart(integrator)
 
-    def _header(self) -> str:
+    def _getAmounts(self, simulation: app.Simulation) -> Amounts:
+        name = self._out if isinstance(self._out, Path) else "the DPDEReporter's header"
+        return getAmounts(
+            findIntegrator(simulation.integrator), simulation.system.getNumParticles(), self._species, name
+        )
+
+    def _header(self, species: tuple[str, ...]) -> str:
         timeUnit, energyUnit, temperatureUnit = ("reduced",) * 3 if self._reducedUnits else ("ps", "kJ/mole", "K")
         names = ["Progress (%)"] if self._progress else []
         names += ["Step", f"Time ({timeUnit})"]
@@ -157,6 +173,8 @@ class DPDEReporter:
         if self._ledger:
             entries = ("Heat", "Wall Work", "Barostat Work", "Projection", "Conserved Energy")
             names += [f"{name} ({energyUnit})" for name in entries]
+        if species:
+            names += [f"Formation Energy ({energyUnit})", *(f"{name} (molecules)" for name in species)]
         names += ["Time Remaining"] if self._remainingTime else []
         return "#" + self._separator.join(f'"{name}"' for name in names)
 
@@ -168,17 +186,17 @@ class DPDEReporter:
         minutes, seconds = divmod(round(secondsPerStep * max(self._totalSteps - step, 0)), 60)
         return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
 
-    def _write(self, row: str) -> None:
+    def _write(self, row: str, species: tuple[str, ...]) -> None:
         out = self._out
         # The file may have been moved away or emptied, to make room on the disk.
         isNew = isinstance(out, Path) and (not out.exists() or (out.is_file() and out.stat().st_size == 0))
-        text = f"{self._header()}\n{row}\n" if self._needsHeader or isNew else f"{row}\n"
+        text = f"{self._header(species)}\n{row}\n" if self._needsHeader or isNew else f"{row}\n"
         if isinstance(out, Path):
             appendWhole(out, text.encode())
         else:
             out.write(text)
         # A stream that cannot flush keeps the text, and writes it later.
-        self._needsHeader = False
+        self._needsHeader, self._species = False, species
         if hasattr(out, "flush"):
             out.flush()
 
@@ -194,19 +212,21 @@ def _internalTemperature(integrator: DPDEIntegrator) -> float:
         raise
 
 
-def _resume(path: Path, header: str) -> bool:
-    """Drop a row that a killed run left unfinished, and tell whether a header is there."""
+def _resume(path: Path, createHeader: Callable[[tuple[str, ...]], str]) -> tuple[str, ...] | None:
+    """Drop a row that a killed run left unfinished. Return the species in the header, or None if there is none."""
     if path.stat().st_size == 0:
-        return False
-    expected = header.encode()
+        return None
     with path.open("r+b") as stream:
-        first = stream.readline(len(expected) + 2)
-        finished = first.endswith(b"\n")
-        if not (first.rstrip(b"\r\n") == expected if finished else expected.startswith(first)):
+        first = stream.readline(1 << 16).decode(errors="replace")
+        species = tuple(re.findall(r'"([^" ]+) \(molecules\)"', first))
+        header, finished = createHeader(species), first.endswith("\n")
+        beforeSpecies = createHeader(("\0",)).partition("\0")[0]
+        isCutShort = header.startswith(first) or beforeSpecies.startswith(first[: len(beforeSpecies)])
+        if not (first.rstrip("\r\n") == header if finished else isCutShort):
             raise InvalidValueError(
                 f"Cannot append to {path}: its header is not {header}. Use the options "
                 "that it was written with, or another file."
             )
         stream.seek(0)
         stream.truncate(sum(len(line) for line in stream if line.endswith(b"\n")))
-    return finished
+    return species if finished else None

@@ -400,10 +400,10 @@ def test_version_1_files_still_open_and_grow():
 
 def test_newer_or_foreign_array_is_refused():
     records = np.load(DATA / "internal_energies_v1.npy")
-    records["version"] = 2
+    records["version"] = 3
     np.save("newer.npy", records)
     np.save("foreign.npy", np.ones((3, 3)))
-    with pytest.raises(ValueError, match="format version 2"):
+    with pytest.raises(ValueError, match="format version 3"):
         loadInternalEnergies("newer.npy")
     with pytest.raises(ValueError, match="not written by"):
         loadInternalEnergies("foreign.npy")
