@@ -5,8 +5,11 @@ Programs rely on all that the page lists. If a test here fails because something
 
 import dataclasses
 import inspect
+import pickle
 import pkgutil
+import pydoc
 import re
+import typing
 from pathlib import Path
 
 import openmm
@@ -74,3 +77,24 @@ def test_statistics_are_as_listed(reference):
     statistics = context.getIntegrator().getStatistics()
     row = re.search(r"\| `getStatistics\(\)` \|(.*)", PAGE)[1]
     assert re.findall(r"`(\w+)`", row) == [*vars(statistics), *vars(statistics.friction)]
+
+
+@pytest.mark.parametrize("name", openmm_dpde.__all__)
+def test_inspect_typing_and_pydoc_work_on_every_name_and_member(name):
+    owner = getattr(openmm_dpde, name)
+    members = [getattr(m, "fget", m) for n, m in inspect.getmembers(owner) if not n.startswith("_") or n == "__init__"]
+    ours = [m for m in members if getattr(m, "__module__", "").startswith("openmm_dpde") and inspect.isroutine(m)]
+    for thing in [owner, *(m for m in ours if m.__code__.co_filename.endswith(".py"))]:
+        assert thing.__name__.rpartition(".")[2] in inspect.getsource(thing)
+        typing.get_type_hints(thing)
+    assert inspect.getdoc(owner).splitlines()[0] in pydoc.plain(pydoc.render_doc(owner))
+
+
+def test_pickles_name_no_private_module():
+    setup = fluid(24, repulsion=1)
+    things = [setup.integrator, setup.integrator.getEOS(), openmm_dpde.SoftRepulsionForce(1, 1)]
+    things.append(openmm_dpde.PairPotential([1, 2], [1, 0]))
+    for protocol in (2, pickle.HIGHEST_PROTOCOL):
+        stored = pickle.dumps(things, protocol)
+        assert b"openmm_dpde._" not in stored
+        assert list(map(type, pickle.loads(stored))) == list(map(type, things))

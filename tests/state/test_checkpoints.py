@@ -249,3 +249,33 @@ def test_dpde_integrators_in_one_compound_share_energies_and_noise(eachPlatform,
             context.setState(state)
     for integrator in integrators:
         np.testing.assert_allclose(bare(integrator.getInternalEnergies()), bare(alone.getInternalEnergies()), 1e-5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_checkpoint_says_when_it_replaces_a_seed_that_was_set(reference):
+    checkpoint = fluid(N, seed=7).start(reference).createCheckpoint()
+    context = fluid(N, seed=8).start(reference)
+    with pytest.warns(UserWarning, match="replaced the seed 8 by its own, 7.*setRandomNumberSeed"):
+        context.loadCheckpoint(checkpoint)
+    assert context.getIntegrator().getRandomNumberSeed() == 7
+    context.loadCheckpoint(checkpoint)
+
+    context = startUnseeded(reference)
+    context.reinitialize(preserveState=True)
+    assert context.getIntegrator().getRandomNumberSeed() == 0
+    context.loadCheckpoint(checkpoint)
+    assert context.getIntegrator().getRandomNumberSeed() == 7
+    assert pickle.loads(pickle.dumps(context.getIntegrator())).getRandomNumberSeed() == 0  # copies still differ
+
+
+def test_a_checkpoint_takes_the_noise_back_and_a_state_does_not(host):
+    context = fluid(N).start(host)
+    checkpoint = context.createCheckpoint()
+    state = context.getState(positions=True, velocities=True, integratorParameters=True)
+    ends = []
+    for load in (lambda: None, lambda: context.setState(state), lambda: context.loadCheckpoint(checkpoint)):
+        load()
+        context.getIntegrator().step(2)
+        ends.append(getEnergies(context))
+    assert (ends[1] != ends[0]).all()
+    assert_array_equal(ends[2], ends[0])

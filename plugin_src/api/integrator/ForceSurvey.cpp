@@ -64,8 +64,6 @@ ForceSurvey::ForceSurvey(const System& system) : periodic(system.usesPeriodicBou
             barostats.push_back(&force);
         } else if (name == "ConstantEnthalpyBarostat") {
             enthalpyBarostats.push_back(&force);
-        } else if (name == "RPMDMonteCarloBarostat") {
-            idleForces.push_back(&force);
         } else {
             hasForces = true;
             if (dynamic_cast<const PairForce*>(&force) == nullptr)
@@ -89,12 +87,18 @@ void ForceSurvey::inspect(const Force& force) {
         absoluteForces.emplace_back(&force, false);
     if (name == "CustomCompoundBondForce" || name == "CustomCentroidBondForce")
         absoluteForces.emplace_back(&force, true);
+    const auto inspectInner = [this](const Force& inner) {
+        // Ours undo the wrapping, but an inner Context is not told of it.
+        if (dynamic_cast<const PairForce*>(&inner) != nullptr && !inner.usesPeriodicBoundaryConditions())
+            absoluteForces.emplace_back(&inner, false);
+        inspect(inner);
+    };
     if (const auto* outer = dynamic_cast<const CustomCVForce*>(&force))
         for (int i = 0; i < outer->getNumCollectiveVariables(); i++)
-            inspect(outer->getCollectiveVariable(i));
+            inspectInner(outer->getCollectiveVariable(i));
     if (const auto* outer = dynamic_cast<const ATMForce*>(&force))
         for (int i = 0; i < outer->getNumForces(); i++)
-            inspect(outer->getForce(i));
+            inspectInner(outer->getForce(i));
 }
 
 const Force* ForceSurvey::findEnergySource(ContextImpl& context) const {

@@ -73,10 +73,6 @@ bool Pairings::warnBeforeSteps() {
                             "The model is then not the polarizable one: use a DrudeLangevinIntegrator, or a model "
                             "without Drude particles.";
                  });
-    for (const Force* force : d.survey.idleForces)
-        goesOn = goesOn && warnOnce(*force, 0, [] {
-                     return " acts only under an RPMDIntegrator, and does nothing here. Remove it.";
-                 });
     return goesOn;
 }
 
@@ -116,7 +112,8 @@ bool Pairings::warnOfWrapping() {
                 return text(" is not periodic, but beside a periodic nonbonded force the ",
                             d.context.getPlatform().getName(),
                             " platform moves molecules back into the box, so its force or energy jumps. That spoils ",
-                            "computeTotalEnergy() and the energy projection too. Write it with periodicdistance(), or "
+                            "computeTotalEnergy() and the energy projection too. Make it periodic, as with "
+                            "periodicdistance(), or "
                             "use the CPU platform.");
             }))
             return false;

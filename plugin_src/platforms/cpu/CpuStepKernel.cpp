@@ -238,9 +238,8 @@ std::map<std::string, double> CpuStepKernel::getDiagnostics() {
                                             {"numLanes", static_cast<double>(search.numLanes)}};
     for (const Tile& tile : search.getTiles())
         values["tilesAtOnce"] += tile.phase == 0 ? 1 : 0;
-    for (const int numThreads : {1, 8, 32, 64})
-        for (const std::vector<double>& pass : search.tileSeconds)
-            values[text("lastTilesOn", numThreads)] += predictSeconds(search.getTiles(), pass, numThreads);
+    values["tileSeconds"] = search.tileSeconds;
+    values["predictedTiles"] = search.predictSeconds();
     return values;
 }
 

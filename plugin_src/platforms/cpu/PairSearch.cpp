@@ -8,12 +8,27 @@ namespace dpde::cpu {
 /** Enough to fill the lanes of most rounds, and few enough for the second-level cache. */
 constexpr int PointsPerGroup = 1200;
 
+static int planThreads(int actual) {
+    const char* const planned = std::getenv("OPENMM_DPDE_PLAN_THREADS");
+    return planned == nullptr ? actual : static_cast<int>(std::clamp(std::strtol(planned, nullptr, 10), 1L, 4096L));
+}
+
+PairSearch::PairSearch(Workers& workers, const Routines& routines)
+    : plannedThreads(planThreads(workers.size())), workers(workers), routines(routines), threads(workers.size()) {}
+
+double PairSearch::predictSeconds() const {
+    double total = 0;
+    for (const auto& [groups, seconds] : passes)
+        total += cpu::predictSeconds(tiles, groups, seconds, plannedThreads);
+    return total;
+}
+
 void PairSearch::start(const Points& newPoints) {
     const Stopwatch stopwatch(sortSeconds);
     numRuns++;
     hasKeptPairs = false;
     tiles.clear();
-    tileSeconds.clear();
+    passes.clear();
     sorted.sort(points.emplace(newPoints), workers);
     tiles = cutIntoTiles(sorted);
 }
@@ -77,7 +92,7 @@ void PairSearch::forEachRound(const Selection& selection, const Prepare& prepare
             visitRounds();
         }
     };
-    inPhases(groupTiles(tiles, selection.keepsTilesApart ? 0 : PointsPerGroup, workers.size()), task, seconds);
+    inPhases(groupTiles(tiles, selection.keepsTilesApart ? 0 : PointsPerGroup, plannedThreads), task, seconds);
 }
 
 /** A group waits only for its neighbours of earlier phases, which gives the same result as phase after phase. */
@@ -86,7 +101,7 @@ void PairSearch::inPhases(const std::vector<int>& groups, const GroupTask& task,
     {
         const Stopwatch stopwatch(wallSeconds);
         std::vector<std::atomic<bool>> done(tiles.size());
-        std::vector<double>& times = tileSeconds.emplace_back(tiles.size());
+        std::vector<double>& times = passes.emplace_back(groups, groups.size() - 1).second;
         workers.forEach(static_cast<int>(groups.size()) - 1, [&](int group, int thread) {
             const int begin = groups[group], end = groups[group + 1];
             for (int tile = begin; tile < end; tile++)
@@ -98,7 +113,7 @@ void PairSearch::inPhases(const std::vector<int>& groups, const GroupTask& task,
                     done[tile].store(true, std::memory_order_release);
             };
             try {
-                const Stopwatch groupStopwatch(times[begin]);
+                const Stopwatch groupStopwatch(times[group]);
                 task(begin, end, threads[thread]);
             } catch (...) {
                 finish(); // or its neighbours would wait for ever
@@ -117,6 +132,7 @@ void PairSearch::inPhases(const std::vector<int>& groups, const GroupTask& task,
         visiting += std::exchange(thread.visitSeconds, 0);
     }
     const double scale = wallSeconds / (searching + scheduling + visiting);
+    tileSeconds += wallSeconds;
     searchSeconds += scale * searching;
     scheduleSeconds += scale * scheduling;
     visitSeconds += scale * visiting;

@@ -14,8 +14,7 @@ namespace dpde::cpu {
  */
 class PairSearch {
 public:
-    PairSearch(Workers& workers, const Routines& routines)
-        : workers(workers), routines(routines), threads(workers.size()) {}
+    PairSearch(Workers& workers, const Routines& routines);
 
     /** Sorts the points, which must stay where they are until their pairs have been visited. */
     void start(const Points& points);
@@ -44,10 +43,12 @@ public:
 
     /** The searches so far, and the lanes of all batches in their rounds. */
     std::int64_t numRuns = 0, numLanes = 0;
-    /** For each pass over the tiles of the last search, the time of each tile, or of its group on the first. */
-    std::vector<std::vector<double>> tileSeconds;
+    /** For benchmarks: tiles are grouped for this many threads. OPENMM_DPDE_PLAN_THREADS overrides the true number. */
+    const int plannedThreads;
+    /** The time that the passes over the last search would have taken on those, from the time of each group. */
+    double predictSeconds() const;
     /** Wall time so far. */
-    double sortSeconds = 0, searchSeconds = 0, scheduleSeconds = 0;
+    double tileSeconds = 0, sortSeconds = 0, searchSeconds = 0, scheduleSeconds = 0;
 
 private:
     struct alignas(64) ThreadScratch {
@@ -72,6 +73,8 @@ private:
     std::vector<PairList> keptPairs;
     bool hasKeptPairs = false;
     Buffer<std::uint64_t> busyRounds;
+    /** For each pass, its groups and their times. */
+    std::vector<std::pair<std::vector<int>, std::vector<double>>> passes;
 };
 
 } // namespace dpde::cpu

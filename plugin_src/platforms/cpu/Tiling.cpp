@@ -1,7 +1,5 @@
 #include "platforms/cpu/Tiling.h"
 
-#include <queue>
-
 namespace dpde::cpu {
 namespace {
 
@@ -90,19 +88,19 @@ std::vector<int> groupTiles(const std::vector<Tile>& tiles, int numPoints, int n
     return starts;
 }
 
-double predictSeconds(const std::vector<Tile>& tiles, const std::vector<double>& seconds, int numThreads) {
-    // As PairSearch does it: the first free thread takes the next tile, and waits for that one's predecessors.
-    std::priority_queue<double, std::vector<double>, std::greater<>> freeAt(std::greater<>(),
-                                                                            std::vector<double>(numThreads, 0));
-    std::vector<double> ends = seconds;
-    for (std::size_t i = 0; i < tiles.size(); i++) {
-        double start = freeAt.top();
-        for (int k = 0; k < tiles[i].numPredecessors; k++)
-            start = std::max(start, ends[tiles[i].predecessors[k]]);
-        freeAt.pop();
-        freeAt.push(ends[i] += start);
+double predictSeconds(const std::vector<Tile>& tiles, const std::vector<int>& groups,
+                      const std::vector<double>& seconds, int numThreads) {
+    // As PairSearch does it: the first free thread takes the next group, and waits for its tiles' predecessors.
+    std::vector<double> freeAt(numThreads, 0), ends(tiles.size());
+    for (std::size_t group = 0; group < seconds.size(); group++) {
+        double& clock = *std::min_element(freeAt.begin(), freeAt.end());
+        for (int tile = groups[group]; tile < groups[group + 1]; tile++)
+            for (int k = 0; k < tiles[tile].numPredecessors; k++)
+                clock = std::max(clock, ends[tiles[tile].predecessors[k]]);
+        clock += seconds[group];
+        std::fill(ends.begin() + groups[group], ends.begin() + groups[group + 1], clock);
     }
-    return *std::max_element(ends.begin(), ends.end());
+    return *std::max_element(freeAt.begin(), freeAt.end());
 }
 
 } // namespace dpde::cpu

@@ -55,7 +55,8 @@ std::vector<Tile> cutIntoTiles(const CellList& sorted);
 /** The first tile of each group, and the end. A group is consecutive tiles of one phase, with about so many points. */
 std::vector<int> groupTiles(const std::vector<Tile>& tiles, int numPoints, int numThreads);
 
-/** For benchmarks: how long so many threads would take over tiles that take these times. */
-double predictSeconds(const std::vector<Tile>& tiles, const std::vector<double>& seconds, int numThreads);
+/** For benchmarks: how long so many threads would take over groups that take these times. */
+double predictSeconds(const std::vector<Tile>& tiles, const std::vector<int>& groups,
+                      const std::vector<double>& seconds, int numThreads);
 
 } // namespace dpde::cpu
