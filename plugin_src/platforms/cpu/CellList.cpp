@@ -127,14 +127,21 @@ void CellList::sortRow(int row) {
     // Filling each bin from its end leaves `starts` at the starts.
     for (int i = end - 1; i >= begin; i--) {
         const ScaledPosition point = byRow[i];
-        const int bin = local.binOf(point);
-        const int place = --starts[bin], slot = place - origin + begin;
+        const int slot = --starts[local.binOf(point)] - origin + begin;
         scaled[slot] = point;
         slotByRow[i] = slot;
-        x[place] = point.x;
-        y[place] = point.y;
-        z[place] = point.z;
-        bins[place] = static_cast<std::uint16_t>(bin);
+    }
+    const ScaledPosition* const from = &scaled[begin];
+    std::uint32_t *const toX = &x[origin], *const toY = &y[origin], *const toZ = &z[origin];
+    std::uint16_t* const toBin = &bins[origin];
+#if !defined(__clang__)
+#pragma GCC ivdep
+#endif
+    for (int i = 0; i < size; i++) {
+        toX[i] = from[i].x;
+        toY[i] = from[i].y;
+        toZ[i] = from[i].z;
+        toBin[i] = static_cast<std::uint16_t>(local.binOf(from[i]));
     }
 
     for (int bin = 1; bin <= reach; bin++) {

@@ -42,34 +42,54 @@ DPDE_INLINE void append(Neighbours& found, native::Ints slot, native::Ints start
     found.size += countOf(any);
 }
 
+enum class CellShape : std::uint8_t { Cube, Brick, Triclinic };
+
+/** For a register of points, the shifts that bring each to its candidates, and those that cover all of them. */
+struct Window {
+    native::Ints low, high;
+    int firstShift, endShift, firstBin, lastBin;
+};
+
+DPDE_INLINE Window findWindow(const SearchJob& job, const SearchRow& one, const SearchRow& two, int i) {
+    using namespace native;
+    const Ints point = i + laneNumbers();
+    const Mask inUse = less(point, one.end + Ints{});
+    const Ints bin = blend(inUse, loadShorts(job.bin + i), Ints{});
+    const int firstBin = job.bin[i], lastBin = job.bin[(one.end < i + Width ? one.end : i + Width) - 1];
+    const Ints low =
+        one.binStarts == two.binStarts ? Ints{} + 1 : lookUpNearby(two.binStarts, bin, firstBin, lastBin) - point;
+    const Ints high = lookUpNearby(two.binStarts + 1 + 2L * job.reach, bin, firstBin, lastBin) - point;
+    const Mask hasCandidates = both(inUse, less(low, high));
+    constexpr int Far = 1 << 29;
+    const Ints from = blend(hasCandidates, low, Far + Ints{}), to = blend(hasCandidates, high, -Far + Ints{});
+    return {from, to, lowest(from), -lowest(-to), firstBin, lastBin};
+}
+
 /**
  * A register of consecutive points of one row slides along the other row, one place at a time. Both are sorted along x,
  * so a dozen shifts bring each point past all its neighbours, and need only contiguous loads.
  */
-template <bool Triclinic> int searchRows(SearchJob job, SearchRow one, SearchRow two, Neighbours& result) {
+template <CellShape Shape> int searchRows(SearchJob job, SearchRow one, SearchRow two, Neighbours& result) {
     using namespace native;
     Neighbours found = result; // copies cannot alias the output, and so stay in registers
     const Metric& m = job.metric;
     const float unit = m.ax * m.ax;
-    const float limit = job.cutoffSquared / (Triclinic ? 1 : unit), yWeight = m.by * m.by / unit,
+    const float limit = job.cutoffSquared / (Shape == CellShape::Triclinic ? 1 : unit), yWeight = m.by * m.by / unit,
                 zWeight = m.cz * m.cz / unit;
 
     int i = one.begin;
+    Window next = findWindow(job, one, two, i);
     for (; i < one.end; i += Width) {
-        const Ints point = i + laneNumbers();
-        const Mask inUse = less(point, one.end + Ints{});
-        const Ints bin = blend(inUse, loadShorts(job.bin + i), Ints{});
-        const int firstBin = job.bin[i], lastBin = job.bin[(one.end < i + Width ? one.end : i + Width) - 1];
-        const Ints low =
-            one.binStarts == two.binStarts ? Ints{} + 1 : lookUpNearby(two.binStarts, bin, firstBin, lastBin) - point;
-        const Ints high = lookUpNearby(two.binStarts + 1 + 2L * job.reach, bin, firstBin, lastBin) - point;
-        const Mask hasCandidates = both(inUse, less(low, high));
-        constexpr int Far = 1 << 30;
-        const int firstShift = lowest(blend(hasCandidates, low, Far + Ints{}));
-        const int endShift = -lowest(blend(hasCandidates, -high, Far + Ints{}));
+        // The next window is worked out ahead, since its long chain would otherwise follow a mispredicted branch.
+        const Ints low = next.low, high = next.high;
+        const int firstShift = next.firstShift, endShift = next.endShift, firstBin = next.firstBin,
+                  lastBin = next.lastBin;
         if (found.size + 2 * Overhang + 2 * (std::int64_t{endShift} - firstShift) > found.capacity)
             break;
+        if (i + Width < one.end)
+            next = findWindow(job, one, two, i + Width);
 
+        const Ints point = i + laneNumbers();
         const Unsigneds x = load<Unsigneds>(job.x + i), y = load<Unsigneds>(job.y + i), z = load<Unsigneds>(job.z + i);
         for (int shift = firstShift; shift < endShift; shift += ShiftsPerEntry) {
             const int numShifts = endShift - shift < ShiftsPerEntry ? (endShift - shift + 1) & ~1 : ShiftsPerEntry;
@@ -78,10 +98,11 @@ template <bool Triclinic> int searchRows(SearchJob job, SearchRow one, SearchRow
                 Floats dx = toFloats(Ints(x - load<Unsigneds>(job.x + j)));
                 Floats dy = toFloats(Ints(y - load<Unsigneds>(job.y + j)));
                 Floats dz = toFloats(Ints(z - load<Unsigneds>(job.z + j)));
-                if constexpr (Triclinic)
+                if constexpr (Shape == CellShape::Triclinic)
                     applyMetric(m, true, dx, dy, dz);
-                const Floats excess = Triclinic ? dx * dx - limit + dy * dy + dz * dz
-                                                : dx * dx - limit + dy * yWeight * dy + dz * zWeight * dz;
+                const Floats excess = Shape == CellShape::Brick
+                                          ? dx * dx - limit + dy * yWeight * dy + dz * zWeight * dz
+                                          : dx * dx - limit + dy * dy + dz * dz;
                 bits = pushSign(bits, excess);
             };
             for (std::intptr_t j = i + shift, end = j + numShifts; j < end; j += 2) {
@@ -91,7 +112,7 @@ template <bool Triclinic> int searchRows(SearchJob job, SearchRow one, SearchRow
             const auto below = [&](Ints limits) {
                 return (1 << minimum(maximum(limits - shift, Ints{}), ShiftsPerEntry + Ints{})) - 1;
             };
-            Ints close = blend(hasCandidates, Ints(bits >> (32 - numShifts)) & below(high) & ~below(low), Ints{});
+            Ints close = Ints(bits >> (32 - numShifts)) & below(high) & ~below(low);
             const Ints slot = point + one.toSlot, start = point + (shift + two.toSlot);
             const auto appendCopies = [&](Ints copies, int toOriginal) {
                 append(found, slot, start + toOriginal, close & copies);
@@ -109,7 +130,13 @@ template <bool Triclinic> int searchRows(SearchJob job, SearchRow one, SearchRow
 }
 
 inline int search(const SearchJob& job, const SearchRow& one, const SearchRow& two, Neighbours& found) {
-    return job.metric.triclinic ? searchRows<true>(job, one, two, found) : searchRows<false>(job, one, two, found);
+    const Metric& m = job.metric;
+    if (one.begin == one.end)
+        return one.end;
+    if (m.triclinic)
+        return searchRows<CellShape::Triclinic>(job, one, two, found);
+    return m.ax == m.by && m.ax == m.cz ? searchRows<CellShape::Cube>(job, one, two, found)
+                                        : searchRows<CellShape::Brick>(job, one, two, found);
 }
 
 inline void takePairs(Neighbours& found, SlotPair* pairs) {
