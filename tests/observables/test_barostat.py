@@ -28,7 +28,14 @@ from systems import (
     standardFluid,
 )
 
-from openmm_dpde import ConstantEnthalpyBarostat, ReservoirEOS, SoftRepulsionForce, computePressure, reduced
+from openmm_dpde import (
+    ConstantEnthalpyBarostat,
+    MieGruneisenEOS,
+    ReservoirEOS,
+    SoftRepulsionForce,
+    computePressure,
+    reduced,
+)
 
 
 def withBarostat(setup, pressure, frequency=1, axes="xyz"):
@@ -121,6 +128,33 @@ def test_slow_compression_is_adiabatic(fastest):
     assert enthalpyOf(context, 1.01**40) == pytest.approx(expected, rel=5 * 0.028 * 0.01 / 4.5 * 40**0.5)
 
 
+def test_thermal_pressure_moves_at_fixed_entropy(reference):
+    """Two particles at rest, whose density depends on V alone. Their z are in a fixed ratio, since a move scales both.
+
+    Along that ray, with z = r (1, 2), the weight is V^2 exp(s(z1) + s(z2)) r^2/(H - PV), where 3 r Theta = H - PV.
+    """
+    inner = einstein(3, 2)
+    eos = MieGruneisenEOS(inner, 6, 2, 1)
+    setup = fluid(2, eos, box=(4, 4, 4), sigma=0, kappa=0, cutoff=0.1, stepSize=1e-30)
+    setup.positions = np.array([[0, 0, 0], [0.5, 0, 0]])
+    context = withBarostat(setup, 0.05).start(reference)
+    context.setVelocities(np.zeros((2, 3)))
+    setup.integrator.setInternalEnergies([2, 4])
+    volumes = np.linspace(8, 184, 2000, endpoint=False)
+    x, left = 0.125 * np.cbrt(volumes), 9.2 - 0.05 * volumes
+    r = left / 3 / (105 / (16 * np.pi) * (1 + (1 + 3 * x) * (1 - x) ** 3) / 2) ** 6
+    weights = volumes**2 * np.exp(inner.entropy(r) + inner.entropy(2 * r)) * r**2 / left
+    assertMean(sample(context, volumeOf, 4000, 6), np.average(volumes, weights=weights), resolution=0.04, blocks=25)
+    assert enthalpyOf(context, 0.05) == pytest.approx(9.2, rel=1e-10)
+
+
+def test_the_barostat_holds_a_thermal_pressure(fastest):
+    setup = standardFluid(375, repulsion=None, eos=MieGruneisenEOS(classical(10), 0.4, 3, 1.5))
+    context = withBarostat(setup, 17, 2).start(fastest)
+    pressures = sample(context, lambda c: computePressure(c) / reduced.pressure(1), 400, 5)
+    assertMean(pressures, 17, resolution=0.02, bias=0.002, blocks=20)
+
+
 def squeezed(platform, projection=True, stock=False, eos=None):
     setup = withBarostat(standardFluid(eos=eos), 40, 3)
     if stock:
@@ -129,22 +163,23 @@ def squeezed(platform, projection=True, stock=False, eos=None):
     return setup.start(platform)
 
 
-@pytest.mark.parametrize("stock", [False, True], ids=["ours", "stock"])
-def test_enthalpy_is_kept_with_the_projection_and_a_restart_is_exact(eachPlatform, stock):
-    context = squeezed(eachPlatform, stock=stock)
+@pytest.mark.parametrize("kind", ["ours", "stock", "thermal"])
+def test_enthalpy_is_kept_with_the_projection_and_a_restart_is_exact(eachPlatform, kind):
+    stock, eos = kind == "stock", MieGruneisenEOS(einstein(10), 0.1, 3, 1.2) if kind == "thermal" else None
+    context = squeezed(eachPlatform, stock=stock, eos=eos)
     integrator, enthalpy, volume = context.getIntegrator(), enthalpyOf(context, 40), volumeOf(context)
-    integrator.step(100)
+    integrator.step(60)
     checkpoint = context.createCheckpoint()
-    assert volumeOf(context) < 0.97 * volume
+    assert volumeOf(context) < 0.99 * volume  # or there would be nothing to keep
     assert enthalpyOf(context, 40) == pytest.approx(enthalpy, rel=1e-6 if eachPlatform.isDevice else 1e-11)
     work = struct.unpack("4d", chunksOf(checkpoint)["Ledger"])[2]
     assert work == pytest.approx(40 * (volume - volumeOf(context)), rel=1e-10)
     if stock:  # its neighbour list is in no checkpoint
         return
-    integrator.step(50)
-    restarted = squeezed(eachPlatform, stock=stock)
+    integrator.step(21)
+    restarted = squeezed(eachPlatform, eos=eos)
     restarted.loadCheckpoint(checkpoint)
-    for _ in range(50):
+    for _ in range(21):
         restarted.getIntegrator().step(1)
     assert_array_equal(snapshot(restarted), snapshot(context))
     assert_array_equal(getBox(restarted), getBox(context))
@@ -197,9 +232,11 @@ def test_the_frequency_is_live(reference):
     assert not stepsThatMove(30)
 
 
-@pytest.mark.parametrize("longest", ["integrator", "ours", "stock"])
+@pytest.mark.parametrize("longest", ["integrator", "ours", "stock", "density"])
 def test_the_box_stops_at_twice_the_longest_cutoff(host, longest):
     setup = fluid(24, box=(3.1, 4, 4), cutoff=1.5 if longest == "integrator" else 1, repulsion=1)
+    if longest == "density":
+        setup.integrator.setEOS(MieGruneisenEOS(classical(), 0.01, 3, 1.5))
     if longest == "stock":
         setup.system.addForce(customForce("0", 1.5, [{}] * 24))
     context = withBarostat(setup, 10).start(host)

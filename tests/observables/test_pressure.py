@@ -13,10 +13,12 @@ from pair_forces import CUBE, TRICLINIC, createContext, customForce, jitteredLat
 from systems import (
     KB,
     bare,
+    classical,
     createIntegrator,
     createSystem,
     fluid,
     getBox,
+    getEnergies,
     getMasses,
     getPositions,
     getVelocities,
@@ -29,6 +31,7 @@ from systems import (
 from openmm_dpde import (
     DPDEReporter,
     LocalDensityForce,
+    MieGruneisenEOS,
     SoftRepulsionForce,
     computePressure,
     computePressureTensor,
@@ -188,7 +191,8 @@ def test_water_agrees_with_openmm(reference):
 def test_walls_have_a_virial_and_no_kinetic_part(reference):
     setup = standardFluid(81, masses=(1, 2, 0))
     context = setup.start(reference)
-    context.setVelocities(np.ones((81, 3)))
+    with pytest.warns(UserWarning, match="so it is a wall"):
+        context.setVelocities(np.ones((81, 3)))
     expected = 81 * np.ones((3, 3)) + softVirials(setup.positions, getBox(context), 1).sum(axis=0)
     assertTensor(tensorOf(context), expected / 27, 1e-10)
 
@@ -277,6 +281,34 @@ def test_the_standard_fluid(fastest):
         integrator.step(10)
         samples.append(computePressure(context) / reduced.pressure(1))
     assertMean(samples, 23.66, resolution=0.01, bias=0.002, blocks=20)
+
+
+def test_the_thermal_virial_is_the_slope_at_fixed_entropy(eachPlatform):
+    """With Theta = (n/3)^0.4, of Lucy's density with the particle's own term."""
+    setup = standardFluid(eos=MieGruneisenEOS(classical(10), 0.4, 3, 1.5))
+    context, box = setup.start(eachPlatform), np.eye(3) * 4
+    context.setVelocities(np.zeros((192, 3)))
+    deltas, distances = separations(setup.positions, box)
+    x, norm = np.minimum(distances / 1.5, 1), 105 / (16 * np.pi * 1.5**3)
+    slopes = 0.4 * getEnergies(context) / (norm * (1 + ((1 + 3 * x) * (1 - x) ** 3).sum(axis=1)))
+    strengths = (slopes[:, None] + slopes) * norm * 12 * (1 - x) ** 2 / 1.5**2
+    virials = 0.5 * np.einsum("ij,ijk,ijl->ikl", strengths, deltas, deltas) + softVirials(setup.positions, box, 1)
+    assertTensor(tensorOf(context), virials.sum(axis=0) / 64, eachPlatform.mathTolerance)
+    slabs = [virials[setup.positions[:, 0] // 2 == slab].sum(axis=0) / 32 for slab in (0, 1)]
+    stress = computeProfile(context, "x", 2, stress=True).stress / reduced.pressure(1)
+    assertTensor(stress, np.array(slabs), eachPlatform.mathTolerance)
+
+
+def test_heat_alone_gives_the_known_pressure(fastest):
+    """It is 14.92 at T = 1, and in proportion to T."""
+    context = standardFluid(375, repulsion=None, eos=MieGruneisenEOS(classical(10), 0.4, 3, 1.5)).start(fastest)
+    integrator, samples = context.getIntegrator(), []
+    integrator.step(300)
+    for _ in range(400):
+        integrator.step(8)
+        temperature = bare(integrator.computeInternalTemperature()) * KB
+        samples.append(computePressure(context) / reduced.pressure(1) / temperature)
+    assertMean(samples, 14.92, resolution=0.01, bias=0.002, blocks=20)
 
 
 def test_what_has_no_pressure_says_so(reference):

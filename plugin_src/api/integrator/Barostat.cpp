@@ -30,6 +30,14 @@ struct MoveWidth {
     }
 };
 
+/** The internal energies before a move. Each one is read only where their total does not suffice. */
+struct Heat {
+    /** Without the reservoirs. */
+    double total;
+    std::vector<double> energies;
+    BeadEquations equations;
+};
+
 /** How the internal energies pay for a move, and what that adds to the logarithm of the Metropolis ratio. */
 struct Payment {
     double logRatio;
@@ -105,20 +113,31 @@ private:
             return false;
 
         d.kernel.synchronize(); // a fault of this step must not pass for one of the move
+        const Heat heat = readHeat();
         d.context.getPositions(positions);
         const int numFreeMolecules = moveMolecules(stretch);
         const double volumeWork = getPressure() * Bar * (volumeOf(newBox) - volumeOf(box));
+        const auto undo = [&] {
+            setGeometry(box, positions);
+            if (d.hasThermalPressure())
+                d.kernel.setField(InternalEnergyField, heat.energies);
+        };
         double newEnergy = 0;
         try {
-            newEnergy = place(newBox, moved);
+            setGeometry(newBox, moved);
+            newEnergy = d.evaluateForces(true);
+            d.followDensities();
         } catch (const OpenMMException&) {
-            setGeometry(box, positions);
+            undo();
             throw;
         }
 
-        const std::optional<Payment> payment = pay(newEnergy - step.potentialEnergy + volumeWork);
+        const double work = newEnergy - step.potentialEnergy + volumeWork;
+        const std::optional<Payment> payment = d.model->hasOnlyReservoirs() ? share(work, heat) : scale(work, heat);
         if (!payment || !(std::log(uniform) < numFreeMolecules * std::log(ratio) + payment->logRatio)) {
-            step.potentialEnergy = place(box, positions);
+            undo();
+            step.potentialEnergy = d.evaluateForces(true);
+            d.findDensities();
             return false;
         }
         if (payment->energies.empty())
@@ -130,37 +149,44 @@ private:
         return true;
     }
 
-    /** Nothing if the internal energies do not suffice. */
-    std::optional<Payment> pay(double work) {
+    Heat readHeat() {
+        const auto isPlain = [](const EquationOfState& eos) { return isClassical(eos) || eos.isReservoir(); };
         const Model& model = *d.model;
-        if (model.hasOnlyReservoirs()) {
-            Payment payment = {0, d.kernel.getField(InternalEnergyField)};
-            const double share = work / d.beads.size();
-            for (int bead = 0; bead < d.beads.size(); bead++) {
-                payment.energies[bead] -= share;
-                payment.logRatio -= share * model.eosOfBead(bead).getTerms().reservoirBeta;
-            }
-            return payment;
-        }
+        Heat heat = {d.kernel.sumEnergies().internal, {}, d.getBeadEquations()};
+        if (d.hasThermalPressure() || model.hasOnlyReservoirs() ||
+            !std::all_of(model.classEos.begin(), model.classEos.end(), isPlain))
+            heat.energies = d.kernel.getField(InternalEnergyField);
+        return heat;
+    }
 
-        const double change = -work / d.kernel.sumEnergies().internal;
-        if (!(change > -1) || std::isinf(change))
-            return std::nullopt;
-        // Of the n energies, n - 1 are free, since the enthalpy fixes their sum.
-        double exponent = -1, entropyGain = 0;
-        std::vector<double> energies;
+    /** Reservoirs pay in equal shares. */
+    std::optional<Payment> share(double work, const Heat& heat) const {
+        Payment payment = {0, heat.energies};
+        const double each = work / d.beads.size();
         for (int bead = 0; bead < d.beads.size(); bead++) {
-            const EquationOfState& eos = model.eosOfBead(bead);
-            if (eos.getKind() == EquationOfState::Kind::Classical) {
+            payment.energies[bead] -= each;
+            payment.logRatio -= each * d.model->eosOfBead(bead).getTerms().reservoirBeta;
+        }
+        return payment;
+    }
+
+    /** The others pay by one factor, or not at all if they lack the energy. It scales each z = e/Theta alike. */
+    std::optional<Payment> scale(double work, const Heat& heat) {
+        const double left = heat.total - work;
+        const double factor = left / (d.hasThermalPressure() ? d.kernel.sumEnergies().internal : heat.total);
+        if (!(factor > 0) || std::isinf(factor))
+            return std::nullopt;
+        double exponent = 0, entropyGain = 0;
+        for (int bead = 0; bead < d.beads.size(); bead++) {
+            if (const EquationOfState& eos = d.model->eosOfBead(bead); isClassical(eos)) {
                 exponent += 1 + eos.getTerms().classical;
             } else if (!eos.isReservoir()) {
-                if (energies.empty())
-                    energies = d.kernel.getField(InternalEnergyField);
+                const LocalEos local = heat.equations[bead];
                 exponent += 1;
-                entropyGain += eos.entropy(energies[bead] * (1 + change)) - eos.entropy(energies[bead]);
+                entropyGain += local.entropy(factor * heat.energies[bead]) - local.entropy(heat.energies[bead]);
             }
         }
-        return Payment{exponent * std::log1p(change) + entropyGain, {}, 1 + change};
+        return Payment{exponent * std::log(factor) + std::log(heat.total / left) + entropyGain, {}, factor};
     }
 
     Vec3 stretchFor(double ratio) const {
@@ -216,15 +242,9 @@ private:
         d.energyTouched = d.positionsTouched = false; // they tell of the user's changes
     }
 
-    /** Returns the potential energy. */
-    double place(const Box& box, const std::vector<Vec3>& where) {
-        setGeometry(box, where);
-        return d.evaluateForces(true);
-    }
-
     /** Warns once if a tenth of a hundred moves do not fit. */
     bool fitsCutoffs(const Box& box, const Vec3& stretch) {
-        double cutoff = std::max(stockCutoff, d.model->cutoff);
+        double cutoff = std::max({stockCutoff, d.model->cutoff, d.model->beadEos.densityCutoff});
         for (ForceImpl* impl : d.context.getForceImpls())
             if (const auto* ours = dynamic_cast<const PairForceImpl*>(impl))
                 cutoff = std::max(cutoff, ours->getCutoff());
@@ -258,6 +278,8 @@ private:
             throw OpenMMException(text("The System has a ConstantEnthalpyBarostat and also a ", describe(other),
                                        ". Remove one, or switch it off with setFrequency(0)."));
     }
+
+    static bool isClassical(const EquationOfState& eos) { return eos.getKind() == EquationOfState::Kind::Classical; }
 
     static bool actsOnAllPairs(const Force& force) {
         return dynamic_cast<const PairForce*>(&force) != nullptr ||

@@ -91,7 +91,8 @@ public:
         return sums;
     }
 
-    /** Of our Forces, and what beads and virtual sites change in that of all Forces. Empty if there is none. */
+    /** Of our Forces and of heat, and what beads and virtual sites change in that of all Forces. Empty if there is
+     * none. */
     std::vector<double> computeVirials() const {
         if (beads.areParticles())
             return observeOurForces();
@@ -123,6 +124,10 @@ private:
         for (ForceImpl* impl : context.getForceImpls())
             if (auto* ours = dynamic_cast<PairForceImpl*>(impl); ours != nullptr && ours->isIn(groups))
                 add(ours->observe(context).virials);
+        if (run != nullptr && run->updateModel().beadEos.densityCutoff > 0) {
+            run->computeTotalInternalEnergy(); // it throws unless the energies are set
+            add(run->computeThermalVirials());
+        }
         return virials;
     }
 
