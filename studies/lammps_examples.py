@@ -46,6 +46,7 @@ TEMPERATURE = Column("kinetic temperature (K)", "temp", "Kinetic Temperature (K)
 POTENTIAL = Column("potential energy (eV)", "pe", "Potential Energy (kJ/mole)", METAL.energy)
 INTERNAL = Column("internal energy (eV)", "c_dpdU[1]+c_dpdU[2]", "Internal Energy (kJ/mole)", METAL.energy)
 PRESSURE = Column("pressure (bar)", "press", "Pressure (bar)")
+RDX = Column("RDX (molecules)", "c_rdx", "rdx (molecules)")
 VOLUME = Column("volume (nm³)", "vol/1000", "Box Volume (nm^3)")
 
 
@@ -67,6 +68,11 @@ class Example:
 #: It changes no result. These examples have a skin, and yet build their neighbour lists in every step.
 KEEP_LISTS = {r"neigh_modify.*": "neigh_modify every 1 delay 0 check yes"}
 EQUILIBRATE = KEEP_LISTS | {r"fix .* nph .*": "fix 0 all nph iso 3000 3000 1", r"timestep.*": "timestep 0.025"}
+WITHOUT_EXP6 = {
+    r"(pair_style.*) exp6/rx.*": r"\1",
+    r"pair_coeff.* exp6/rx .*": "",
+    r"dump .*\ndump_modify.*": "compute rdx all reduce sum c_crdx",
+}
 ISOTHERMAL = TEMPERATURE, POTENTIAL, PRESSURE
 
 EXAMPLES = {
@@ -76,6 +82,7 @@ EXAMPLES = {
     "dpde-shardlow": Example(245455, 1000, (*ISOTHERMAL, INTERNAL), KEEP_LISTS),
     "dpdp-shardlow": Example(234324, 1600, (*ISOTHERMAL, VOLUME), EQUILIBRATE),
     "dpdh-shardlow": Example(234324, 400, (*ISOTHERMAL, VOLUME, INTERNAL), EQUILIBRATE),
+    "dpdrx-shardlow": Example(234324, 100, (TEMPERATURE, RDX), WITHOUT_EXP6, (PRESSURE,)),
     "multi-lucy": Example(9198783, 100, ISOTHERMAL),
 }
 
