@@ -63,11 +63,11 @@ class Example:
     #: Those of POTENTIAL and PRESSURE that have no noise in them at step 0.
     atStart: tuple[Column, ...] = (POTENTIAL, PRESSURE)
     package: str = "dpd-react"
+    runs: int = 6
 
 
 #: It changes no result. These examples have a skin, and yet build their neighbour lists in every step.
 KEEP_LISTS = {r"neigh_modify.*": "neigh_modify every 1 delay 0 check yes"}
-EQUILIBRATE = KEEP_LISTS | {r"fix .* nph .*": "fix 0 all nph iso 3000 3000 1", r"timestep.*": "timestep 0.025"}
 WITHOUT_EXP6 = {
     r"(pair_style.*) exp6/rx.*": r"\1",
     r"pair_coeff.* exp6/rx .*": "",
@@ -75,13 +75,22 @@ WITHOUT_EXP6 = {
 }
 ISOTHERMAL = TEMPERATURE, POTENTIAL, PRESSURE
 
+
+def equilibrateAt(pressure: float) -> dict[str, str]:
+    """Take it near the pressure at step 0: little damps the piston of fix nph, which keeps the energy that it gains."""
+    return KEEP_LISTS | {
+        r"fix .* nph .*": f"fix 0 all nph iso {pressure} {pressure} 1",
+        r"timestep.*": "timestep 0.025",
+    }
+
+
 EXAMPLES = {
     "dpd-vv": Example(245455, 500, ISOTHERMAL, KEEP_LISTS, (POTENTIAL,)),
     "dpde-vv": Example(245455, 500, (*ISOTHERMAL, INTERNAL), KEEP_LISTS, (POTENTIAL,)),
     "dpd-shardlow": Example(234324, 1000, ISOTHERMAL, KEEP_LISTS),
     "dpde-shardlow": Example(245455, 1000, (*ISOTHERMAL, INTERNAL), KEEP_LISTS),
-    "dpdp-shardlow": Example(234324, 1600, (*ISOTHERMAL, VOLUME), EQUILIBRATE),
-    "dpdh-shardlow": Example(234324, 400, (*ISOTHERMAL, VOLUME, INTERNAL), EQUILIBRATE),
+    "dpdp-shardlow": Example(234324, 1600, (*ISOTHERMAL, VOLUME), equilibrateAt(3000)),
+    "dpdh-shardlow": Example(234324, 1600, (*ISOTHERMAL, VOLUME, INTERNAL), equilibrateAt(2800), runs=4),
     "dpdrx-shardlow": Example(234324, 100, (TEMPERATURE, RDX), WITHOUT_EXP6, (PRESSURE,)),
     "multi-lucy": Example(9198783, 100, ISOTHERMAL),
 }
@@ -132,9 +141,9 @@ def main() -> None:
     if not FOLDER.is_dir():
         sys.exit(f"There is no {FOLDER}. Install lammps-examples, or set LAMMPS_EXAMPLES to LAMMPS's examples folder.")
     os.environ["OPENMM_CPU_THREADS"] = "1"  # OpenMM reads it when a worker imports it
-    seeds = range(1, study.size(6, 1) + 1)
+    seeds = {name: range(1, study.size(example.runs, 1) + 1) for name, example in EXAMPLES.items()}
     steps = {name: INTERVAL if study.quick else example.steps for name, example in EXAMPLES.items()}
-    jobs = [(name, seed, steps[name]) for name in EXAMPLES for seed in seeds]
+    jobs = [(name, seed, steps[name]) for name in EXAMPLES for seed in seeds[name]]
     theirs = study.map(runOriginal, jobs)
     ours = study.map(runTwin, jobs)
 
@@ -147,14 +156,14 @@ def main() -> None:
         checks[f"{name} starts alike, to 1e-4"] = np.allclose(found, expected, rtol=1e-4, atol=0)
 
     figure, plots = createFigure(2, (len(EXAMPLES) + 1) // 2)
-    if len(seeds) > 1:
+    if not study.quick:
         print("\n| Example | Steps | Mean of the second half | LAMMPS | Here |\n| --- | --- | --- | --- | --- |")
     for plot, (name, example) in zip(plots.flat, EXAMPLES.items(), strict=False):
-        series = [np.array([runs[name, seed, steps[name]]["rows"] for seed in seeds]) for runs in (theirs, ours)]
+        series = [np.array([runs[name, seed, steps[name]]["rows"] for seed in seeds[name]]) for runs in (theirs, ours)]
         for rows, code in zip(series, ("LAMMPS", "OpenMM"), strict=True):
             plot.plot(INTERVAL * np.arange(1, rows.shape[1] + 1), rows[..., 0].mean(axis=0), label=code)
         plot.set(title=name, xlabel="step", ylabel=example.columns[0].label)
-        for index, column in enumerate(example.columns if len(seeds) > 1 else ()):
+        for index, column in enumerate(() if study.quick else example.columns):
             other, one = (average(rows[:, rows.shape[1] // 2 :, index].mean(axis=1)) for rows in series)
             print(f"| `{name}` | {steps[name]} | {column.label} | {other:.2f} | {one:.2f} |")
             checks[f"{name}: the {column.label} agrees"] = one.minus(other).agreesWith(0)

@@ -3,7 +3,7 @@
 Run it in that example's folder. A seed and a number of steps may follow.
 
 The original aims at a pressure of 0, at which this fluid has no finite volume, and ends before its box has moved.
-This one runs to equilibrium at 3000 bar, with a longer step.
+This one runs to equilibrium at 2800 bar, with a longer step.
 """
 
 import sys
@@ -13,7 +13,7 @@ from openmm import app, unit
 
 import openmm_dpde as dpde
 
-seed, steps = map(int, sys.argv[1:] or (234324, 400))
+seed, steps = map(int, sys.argv[1:] or (234324, 1600))
 eV, angstrom, ps, kelvin = unit.ev * unit.AVOGADRO_CONSTANT_NA, unit.angstrom, unit.picosecond, unit.kelvin
 
 # read_data, mass, and the conservative part of the pair style
@@ -27,7 +27,7 @@ for _ in data.ids:
 system.addForce(force)
 
 # fix nph iso
-system.addForce(dpde.ConstantEnthalpyBarostat(3000 * unit.bar, frequency=2))
+system.addForce(dpde.ConstantEnthalpyBarostat(2800 * unit.bar, frequency=5))
 
 # pair_style dpd/fdt/energy, fix eos/cv and timestep
 eos = dpde.ClassicalEOS(0.0005 * eV / kelvin)
