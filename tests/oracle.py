@@ -317,8 +317,8 @@ class _Sweep:
     def entropies(self, beads, e):
         """s and s' of both beads."""
         s, ds, types = np.empty_like(e), np.empty_like(e), self.model.types[beads]
-        for type, eos in self.model.eosOfType.items():
-            chosen = types == type
+        for type in np.unique(types).tolist():
+            chosen, eos = types == type, self.model.eosOfType[type]
             s[:, chosen], ds[:, chosen] = eos.s(e[:, chosen]), eos.ds(e[:, chosen])
         return s, self.rounded(ds)
 

@@ -42,9 +42,10 @@ class Neighbourhood:
 
     def __init__(self, positions, box, equations, dimensions=3):
         positions = positions * (np.arange(3) < dimensions)
-        kinds = {eos: eos._arguments()[1:] for eos in set(equations) if isinstance(eos, MieGruneisenEOS)}
+        distinct = {id(eos): eos for eos in equations}
+        kinds = {key: eos._arguments()[1:] for key, eos in distinct.items() if isinstance(eos, MieGruneisenEOS)}
         reach = max((row[2] for row in kinds.values()), default=1)
-        rows = [kinds.get(eos, (0, 1, reach, 0)) for eos in equations]
+        rows = [kinds.get(id(eos), (0, 1, reach, 0)) for eos in equations]
         gruneisen, reference, cutoff, exponent = np.array(rows).T
         self.i, self.j, r = oracle.findPairs(positions, box, reach)
         self.delta = oracle.minimumImage(positions[self.i] - positions[self.j], box)
