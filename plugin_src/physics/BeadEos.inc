@@ -103,50 +103,76 @@ DPDE_FUNCTION MixtureState locate(const Reactor* reactor, const Wide* amounts, W
     return state;
 }
 
-// Rows 1 and on of a bead's record: the two segments around the knot that is nearest to `energy`, and the amounts.
-DPDE_FUNCTION void describeMixture(const Reactor* reactor, const Wide* amounts, Wide energy, Wide knotRow, int* guess,
-                                   DPDE_GLOBAL Scalar* rows) {
+// A cell is half the reach wide, so the cells and the reach of their knots lie within so many segments of the present
+// one.
+enum { SegmentsAround = NumCells / 4 + 2 };
+
+// Fills the rows of a bead's record after the first, around `energy`, and returns the reach of their knots.
+DPDE_FUNCTION Wide describeMixture(const Reactor* reactor, const Wide* amounts, Wide energy, Wide knotRow, int* guess,
+                                   DPDE_GLOBAL Scalar* record) {
     MixtureState state = locate(reactor, amounts, energy, *guess);
-    int knot = *guess = state.knot;
-    Wide next = mixAt(reactor, amounts, knot + 1, EnergyColumn);
-    Wide lower = state.knotEnergy, centre = lower, upper = next, below = state.capacity, above = below;
-    if (next - energy < energy - lower) {
-        knot++;
-        centre = next;
-        upper = mixAt(reactor, amounts, knot + 1, EnergyColumn);
-        above = mixAt(reactor, amounts, knot, CapacityColumn);
-    } else if (knot > 0) {
-        lower = mixAt(reactor, amounts, knot - 1, EnergyColumn);
-        below = mixAt(reactor, amounts, knot - 1, CapacityColumn);
-    }
-    rows[0] = (Scalar)centre;
-    rows[1] = (Scalar)knotKT(reactor, knot);
-    rows[2] = (Scalar)(1.0f / below);
-    rows[3] = (Scalar)(1.0f / above);
-    rows[4] = (Scalar)(lower > 0.5f * centre ? lower : 0.5f * centre); // far below the knot, kT would cancel
-    rows[5] = (Scalar)upper;
-    rows[6] = (Scalar)knotRow;
-    rows[7] = (Scalar)state.knot;
+    *guess = state.knot;
+    record[4 * GuessRow] = (Scalar)knotRow;
+    record[4 * GuessRow + 1] = (Scalar)state.knot;
     for (int k = 0; k < reactor->numSpecies / 4 * 4 + 4; k++)
-        rows[8 + k] = (Scalar)(k < reactor->numSpecies ? amounts[k] : k == reactor->numSpecies ? 1.0f : 0.0f);
+        record[4 * AmountsRow + k] = (Scalar)(k < reactor->numSpecies    ? amounts[k]
+                                              : k == reactor->numSpecies ? 1.0f
+                                                                         : 0.0f);
+
+    const int first = state.knot > SegmentsAround ? state.knot - SegmentsAround : 0;
+    const int end =
+        state.knot + SegmentsAround < reactor->numKnots ? state.knot + SegmentsAround + 1 : reactor->numKnots;
+    Wide energies[2 * SegmentsAround + 2], slopes[2 * SegmentsAround + 1], reach = 0.5f * energy;
+    for (int knot = first; knot <= end; knot++)
+        energies[knot - first] = mixAt(reactor, amounts, knot, EnergyColumn);
+    for (int j = 0; j < end - first; j++) {
+        Wide width = energies[j + 1] - energies[j];
+        // Over a narrow segment the difference has few digits, but the slope then counts for as little.
+        slopes[j] = first + j + 1 < reactor->numKnots && width > 0.0f
+                        ? (knotKT(reactor, first + j + 1) - knotKT(reactor, first + j)) / width
+                        : 1.0f / mixAt(reactor, amounts, first + j, CapacityColumn);
+        reach = width < reach ? width : reach;
+    }
+    reach = reach > 0x1p-24f * energy ? reach : 0x1p-24f * energy; // less than a float resolves
+
+    // Each cell gets the knot nearest to its middle, or a point on the segment if that has none within reach.
+    const int firstCell = (int)(2.0f * energy / reach + 0.5f) - NumCells / 2;
+    for (int cell = firstCell, j = 0; cell < firstCell + NumCells; cell++) {
+        Wide middle = cell > 0 ? 0.5f * reach * ((Wide)cell + 0.5f) : 0.0f;
+        while (j + 1 < end - first && energies[j + 1] <= middle)
+            j++;
+        int nearest = j + 1 < end - first && energies[j + 1] - middle < middle - energies[j] ? j + 1 : j;
+        Wide kT = knotKT(reactor, first + nearest), offset = middle - energies[nearest];
+        Wide below = slopes[nearest > 0 ? nearest - 1 : 0], above = slopes[nearest];
+        if (fabs(offset) > reach)
+            below = above = slopes[j];
+        else
+            offset = 0.0f;
+        DPDE_GLOBAL Scalar* row = record + (Offset)4 * (CellsRow + (cell & (NumCells - 1)));
+        row[0] = (Scalar)(energies[nearest] + offset);
+        row[1] = (Scalar)(kT + offset * above);
+        row[2] = (Scalar)below;
+        row[3] = (Scalar)above;
+    }
+    return reach;
 }
 
 // Writes the record from which the next sweep takes a bead's Eos, for s(e) = s0(e / scale).
 DPDE_FUNCTION void describeBead(DPDE_GLOBAL const Wide* numbers, int beadClass, int numSpecies, const Wide* amounts,
                                 Wide energy, Wide scale, int* guess, DPDE_GLOBAL Scalar* record) {
     DPDE_GLOBAL const Wide* ofClass = numbers + (Offset)beadClass * ClassLength;
-    Wide classical = ofClass[0];
+    Wide classical = ofClass[0], einsteinEnergy = ofClass[1] * scale;
     bool isTable = classical < 0.0f;
     if (ofClass[ReactorAt] > 0.0f) {
         Reactor reactor = reactorAt(numbers + (int)ofClass[ReactorAt], numSpecies);
         isTable = reactor.numKnots > 1;
         if (isTable)
-            describeMixture(&reactor, amounts, energy / scale, ofClass[KnotRowAt], guess, record + 4);
+            einsteinEnergy = describeMixture(&reactor, amounts, energy / scale, ofClass[KnotRowAt], guess, record);
         else
             classical = mixAt(&reactor, amounts, 0, CapacityColumn);
     }
     record[0] = (Scalar)(isTable ? 1.0f / scale : classical);
-    record[1] = (Scalar)(ofClass[1] * scale);
+    record[1] = (Scalar)einsteinEnergy;
     record[2] = (Scalar)(ofClass[2] / scale);
     record[3] = (Scalar)ofClass[3];
 }

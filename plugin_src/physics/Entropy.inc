@@ -13,7 +13,8 @@
 #define DPDE_TINY 1e-30f
 
 // s'(e) = classical/e + einsteinBeta log(1 + einsteinEnergy/e) + reservoirBeta, or else a table or a mixture of
-// tables. Those are read at classical * e, so for them `classical` is 1/Theta.
+// tables. Those are read at classical * e, so for them `classical` is 1/Theta. A mixture has the reach of
+// its knots in `einsteinEnergy`.
 typedef struct {
     Real classical, einsteinEnergy, einsteinBeta, reservoirBeta;
     Index table; // -1 for none; for a mixture, -2 less the first row of the bead's record
@@ -78,17 +79,21 @@ DPDE_RARE_FUNCTION Real searchForKT(EosLibrary library, Index table, Real energy
     return shiftedEnergy(&segment, energy) * reciprocal(segment.capacity);
 }
 
+// `knot` has its energy and kT, and the slopes of kT below and above it.
+DPDE_FUNCTION Real kTNear(Real4 knot, Real energy) {
+    return knot.y + (energy - knot.x) * choose(energy < knot.x, knot.z, knot.w);
+}
+
 // Most cells hold one knot at most, and so can say all that is needed.
 DPDE_FUNCTION Real tabulatedKT(const EosLibrary* library, Index table, Real energy) {
-    Real4 knot = loadRow(library->segments, findCell(library, table, energy));
-    Real kT = knot.y + (energy - knot.x) * choose(energy < knot.x, knot.z, knot.w);
+    Real kT = kTNear(loadRow(library->segments, findCell(library, table, energy)), energy);
     if (DPDE_RARELY(anyOf(kT <= 0.0f && !(table < 0))))
         kT = choose(kT <= 0.0f, searchForKT(*library, table, energy), kT);
     return kT;
 }
 
 // The rows of a record after the first, and the parts of a knot, which each have as many rows as the amounts.
-enum { NearKnotRow = 1, BoundsRow, AmountsRow };
+enum { NumCells = 16, GuessRow = 1, CellsRow, AmountsRow = CellsRow + NumCells };
 enum { EnergyPart, CapacityPart, EntropyPart, EntropyRestPart, NumKnotParts };
 
 // Where a bead's mixture stands in the library. Lanes that have none read the first record, and find knot 0.
@@ -100,9 +105,9 @@ typedef struct {
 DPDE_FUNCTION Blend blendOf(const EosLibrary* library, Index table) {
     Blend blend;
     blend.record = chooseIndex(table < -1, -2 - table, 0);
-    Real4 bounds = loadRow(library->records, blend.record + BoundsRow);
-    blend.firstRow = chooseIndex(table < -1, toIndex(bounds.z), 0);
-    blend.guess = toIndex(bounds.w);
+    Real4 start = loadRow(library->records, blend.record + GuessRow);
+    blend.firstRow = chooseIndex(table < -1, toIndex(start.x), 0);
+    blend.guess = toIndex(start.y);
     blend.numKnots = chooseIndex(table < -1, toIndex(loadRow(library->knotRows, blend.firstRow).y), 1);
     blend.width = library->rowsPerBead - AmountsRow;
     return blend;
@@ -154,25 +159,40 @@ DPDE_LARGE_FUNCTION Real searchMixtureForKT(EosLibrary library, Index table, Rea
     return shiftedEnergy(&segment, energy) * reciprocal(segment.capacity);
 }
 
-// The record has the two segments around the energy that the bead had before the sweep.
-DPDE_FUNCTION Real mixtureKT(const EosLibrary* library, Index table, Real energy) {
-    Index record = chooseIndex(table < -1, -2 - table, 0);
-    Real4 knot = loadRow(library->records, record + NearKnotRow),
-          bounds = loadRow(library->records, record + BoundsRow);
-    Real kT = knot.y + (energy - knot.x) * choose(energy < knot.x, knot.z, knot.w);
-    Flag outside = table < -1 && (energy < bounds.x || energy > bounds.y);
-    if (DPDE_RARELY(anyOf(outside)))
-        kT = choose(outside, searchMixtureForKT(*library, chooseIndex(outside, table, -1), energy), kT);
+// A knot holds as far as the bead's reach, but not far below, where kT would cancel.
+DPDE_FUNCTION Flag isBeyond(const Eos* eos, Real4 knot, Real energy) {
+    Real distance = larger(energy - knot.x, knot.x - energy);
+    return eos->table < -1 && distance > smaller(eos->einsteinEnergy, energy);
+}
+
+DPDE_FUNCTION Real4 loadNearKnot(const EosLibrary* library, const Eos* eos, Real energy) {
+    Index cell = toIndex(smaller(2.0f * energy * reciprocal(eos->einsteinEnergy), 1e9f)) & (NumCells - 1);
+    return loadRow(library->records, chooseIndex(eos->table < -1, cell - eos->table + (CellsRow - 2), 0));
+}
+
+// Tries the `knot` that served for an energy nearby, then the bead's cells, and only then searches.
+DPDE_FUNCTION Real mixtureKT(const EosLibrary* library, const Eos* eos, Real4 knot, Real energy) {
+    Real kT = kTNear(knot, energy);
+    Flag beyond = isBeyond(eos, knot, energy);
+    if (DPDE_RARELY(anyOf(beyond))) {
+        knot = loadNearKnot(library, eos, energy);
+        kT = choose(beyond, kTNear(knot, energy), kT);
+        beyond = beyond && isBeyond(eos, knot, energy);
+        if (DPDE_RARELY(anyOf(beyond)))
+            kT = choose(beyond, searchMixtureForKT(*library, chooseIndex(beyond, eos->table, -1), energy), kT);
+    }
     return kT;
 }
 
 // An EOS evaluated at one energy.
 typedef struct {
     Real energy, beta;
+    Real4 knot; // of a mixture: one near this energy
 } ThermalState;
 
-DPDE_FUNCTION ThermalState evaluate(const EosLibrary* library, const Eos* eos, Real energy) {
+DPDE_FUNCTION ThermalState evaluateNear(const EosLibrary* library, const Eos* eos, Real4 knot, Real energy) {
     ThermalState thermal;
+    thermal.knot = knot;
     thermal.energy = larger(energy, DPDE_TINY);
     if (library->hasReservoirs) // their energy is a ledger of any sign
         thermal.energy = choose(isReservoir(eos), 1.0f, thermal.energy);
@@ -181,7 +201,7 @@ DPDE_FUNCTION ThermalState evaluate(const EosLibrary* library, const Eos* eos, R
     if (library->hasTables)
         scale = choose(eos->table < 0, scale, tabulatedKT(library, eos->table, classical * thermal.energy));
     if (library->hasMixtures)
-        scale = choose(eos->table < -1, mixtureKT(library, eos->table, classical * thermal.energy), scale);
+        scale = choose(eos->table < -1, mixtureKT(library, eos, knot, classical * thermal.energy), scale);
     Real inverseEnergy = reciprocal(scale);
     thermal.beta = classical * inverseEnergy;
     if (library->hasEinstein)
@@ -189,6 +209,13 @@ DPDE_FUNCTION ThermalState evaluate(const EosLibrary* library, const Eos* eos, R
     if (library->hasReservoirs)
         thermal.beta = thermal.beta + eos->reservoirBeta;
     return thermal;
+}
+
+DPDE_FUNCTION ThermalState evaluate(const EosLibrary* library, const Eos* eos, Real energy) {
+    Real4 knot = {0.0f, 0.0f, 0.0f, 0.0f};
+    if (library->hasMixtures)
+        knot = loadNearKnot(library, eos, eos->classical * larger(energy, DPDE_TINY));
+    return evaluateNear(library, eos, knot, energy);
 }
 
 // s(e + change) - s(e) for a table, as: the way to the edge of the old segment, the whole segments `between`, and the

@@ -53,6 +53,7 @@ DPDE_FUNCTION Wide heatOf(const Vessel* vessel, const Extents* extents) {
 }
 
 DPDE_FUNCTION void advance(const Vessel* vessel, const Contents* from, const Extents* extents, Contents* to) {
+    // The changes are summed first, since those of two fast reactions may cancel.
     for (int k = 0; k < vessel->reactor.numSpecies; k++)
         to->amounts[k] = from->amounts[k] + changeOf(vessel, extents, k);
     to->energy = from->energy + heatOf(vessel, extents);
@@ -183,8 +184,9 @@ DPDE_FUNCTION bool reactSlowly(const Vessel* vessel, Contents* contents, Wide ti
         onlyTraces = false;
         // Two fast reactions may cancel, and an explicit step would then be unstable.
         DPDE_GLOBAL const Wide* reaction = reactionOf(vessel, r);
-        for (int k = 0; k < vessel->reactor.numSpecies; k++)
-            if (-reaction[ChangesAt + k] * extent > 0x1p-7f * contents->amounts[k])
+        DPDE_GLOBAL const Wide* reactant = reaction + ChangesAt + vessel->reactor.numSpecies;
+        for (int place = 0; place < (int)reaction[NumReactantsAt]; place++, reactant += 2)
+            if (reactant[1] * extent > 0x1p-7f * contents->amounts[(int)reactant[0]])
                 return false;
         if (!(fabs(reaction[HeatAt]) * extent <= 0x1p-7f * contents->energy))
             return false;
@@ -198,7 +200,9 @@ DPDE_FUNCTION bool reactSlowly(const Vessel* vessel, Contents* contents, Wide ti
         return false;
     for (int r = 0; r < numReactions; r++) {
         Wide correction = 0.5f * (later.of[r] * time - extents.of[r]);
-        if (!(fabs(correction) <= 0x1p-10f * extents.of[r] + vessel->trace))
+        // The error is near correction^2 / extent: a millionth of the extent, or a thousandth of a minor one.
+        Wide share = extents.of[r] < 0x1p-20f / DPDE_TRACE * vessel->trace ? 0x1p-5f : 0x1p-10f;
+        if (!(fabs(correction) <= share * extents.of[r] + vessel->trace))
             return false;
         extents.of[r] += correction;
     }

@@ -20,8 +20,10 @@ typedef struct {
 
 DPDE_FUNCTION Proposal propose(const Scheme* scheme, const PairState* pair, Flag attempted, Real3 kick,
                                Real firstChange, Real secondChange) {
-    ThermalState first = evaluate(&scheme->library, &pair->firstEos, pair->first.energy + firstChange);
-    ThermalState second = evaluate(&scheme->library, &pair->secondEos, pair->second.energy + secondChange);
+    ThermalState first =
+        evaluateNear(&scheme->library, &pair->firstEos, pair->first.knot, pair->first.energy + firstChange);
+    ThermalState second =
+        evaluateNear(&scheme->library, &pair->secondEos, pair->second.knot, pair->second.energy + secondChange);
     Proposal proposal = {
         attempted, kick, firstChange, secondChange, first, second, first.energy > DPDE_TINY, second.energy > DPDE_TINY};
     return proposal;
@@ -76,7 +78,7 @@ DPDE_RARE_FUNCTION Outcome decide(Scheme scheme, PairState pair, Proposal propos
 }
 
 DPDE_FUNCTION ThermalState chooseThermal(Flag flag, ThermalState yes, ThermalState no) {
-    ThermalState thermal = {choose(flag, yes.energy, no.energy), choose(flag, yes.beta, no.beta)};
+    ThermalState thermal = {choose(flag, yes.energy, no.energy), choose(flag, yes.beta, no.beta), no.knot};
     return thermal;
 }
 

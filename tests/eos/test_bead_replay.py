@@ -28,7 +28,22 @@ def near(eos, **options):
 
 FIVE = inert(-0.25, a=table(2, 40), b=classical(3), c=table(1, 7), d=table(0.5, 300), e=classical(1))
 AMOUNTS = {"a": 1, "b": 2, "c": 1, "d": 0.5, "e": 2}
-CASES = {
+# One case for all platforms, since a device compiles a sweep for each combination of features.
+EVERYTHING = scatter(
+    eos=near(inert(a=table(2, 40), b=classical(3), c=table(1, 7))),
+    types=[0, 1, 2, 0, 3, 4, 5],
+    typeEOS={
+        1: near(TABLE),
+        2: inert(b=classical(1), c=classical(2)),
+        3: near(einstein(5, 2), gruneisen=0.7, densityCutoff=0.875, exponent=1),
+        4: inert(c=table(3, 9)),
+        5: HOT,
+    },
+    amounts={"a": 1, "b": 2, "c": 1},
+    masses=[1, 2, 1, 1, 0],
+    substeps=2,
+)
+FURTHER_CASES = {
     "thermal": scatter(
         eos=near(blended(), exponent=1),
         types=[0, 1, 2, 0, 3],
@@ -36,14 +51,6 @@ CASES = {
         masses=[1, 2, 1, 0],
         substeps=3,
     ),
-    "everything": scatter(
-        eos=near(inert(a=table(2, 40), b=classical(3), c=table(1, 7))),
-        types=[0, 1, 2, 0, 3, 4],
-        typeEOS={1: near(TABLE), 2: inert(b=classical(1), c=classical(2)), 3: blended(), 4: inert(c=table(3, 9))},
-        amounts={"a": 1, "b": 2, "c": 1},
-    ),
-}
-FURTHER_CASES = {
     "classical in a plane": scatter((5, 5, 1), eos=near(classical(2), referenceDensity=2), dimensions=2),
     "table": scatter(eos=near(TABLE, exponent=-0.5)),
     "short range": scatter(eos=near(blended(), densityCutoff=0.75, referenceDensity=8)),
@@ -63,15 +70,14 @@ def replay(case, platform):
     return context, case, results[0].counts
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_a_step_is_the_oracles_on_every_platform(name, eachPlatform):
-    context, case, counts = replay(CASES[name], eachPlatform)
+def test_a_step_is_the_oracles_on_every_platform(eachPlatform):
+    context, case, counts = replay(EVERYTHING, eachPlatform)
     assert counts[:, 1].all(), "the case must meet rejections of both moves"
     replayStep(case, eachPlatform, context)  # whose thermal force is from the energies that the sweep has left
 
 
 def test_every_simd_variant_agrees(cpu):
-    replay(CASES["everything"], cpu)
+    replay(EVERYTHING, cpu)
 
 
 @pytest.mark.parametrize("name", FURTHER_CASES)

@@ -163,7 +163,7 @@ def test_thermometers_and_draws_see_the_density(fastest):
 
 
 def test_moving_particles_by_hand_leaves_their_energies(eachPlatform):
-    moved, fresh = (fluid(96, thermal(blended())).start(eachPlatform) for _ in range(2))
+    moved, fresh = (fluid(96, thermal()).start(eachPlatform) for _ in range(2))
     moved.getIntegrator().step(2)
     energies = getEnergies(moved)
     moved.setPeriodicBoxVectors(*getBox(moved) * 1.05)

@@ -80,7 +80,7 @@ BeadEosTables::BeadEosTables(const Settings& settings, const std::vector<Equatio
         throw InvalidValue(text("The tables of the types' species have ", numbers.size(), " numbers, which is too ",
                                 "many. Give types the same ReactiveEOS object, or give the tables fewer rows."));
     if (needsScales || !packed.empty())
-        rowsPerBead = knotRows.empty() ? 1 : 4 + getNumSpecies() / 4;
+        rowsPerBead = knotRows.empty() ? 1 : AmountsRow + 1 + getNumSpecies() / 4;
 }
 
 double BeadEosTables::sumFormationEnergies(int beadClass, const double* amounts) const {

@@ -38,9 +38,9 @@ struct BeadEosTables {
 
     /**
      * Before a sweep each bead gets a record of so many rows of four numbers, at its holder's index; 0 if the classes
-     * say all. Row 0 replaces the class's Terms. Beads that mix tables also have: the energy and kT of the nearest
-     * knot, and the slopes of kT below and above it; the energies between which those hold, the mixture's first row in
-     * `knotRows`, and a knot from which to search; and then the amounts, followed by a 1 for the particle itself.
+     * say all. Row 0 replaces the class's Terms. Beads that mix tables also have: a row with the mixture's first row in
+     * `knotRows` and a knot from which to search; a ring of cells of equal width around the present energy, each with a
+     * knot as in EnergyTables; and then the amounts, followed by a 1 for the particle itself.
      */
     int rowsPerBead = 0;
     /**

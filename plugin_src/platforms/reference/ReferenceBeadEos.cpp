@@ -101,7 +101,7 @@ template <class Number> void ReferenceBeadEos::describeBeads(std::vector<Number>
     if (records.size() != length * beads.particleMass.size())
         records.assign(length * beads.particleMass.size(), 0);
     forBeads([&](int begin, int end) {
-        std::array<double, scalar::MaxSpecies + 16> record = {};
+        std::array<double, 4 * scalar::AmountsRow + scalar::MaxSpecies + 4> record = {};
         for (int bead = begin; bead < end; bead++) {
             scalar::describeBead(tables.numbers.data(), model->beadClass[bead], tables.getNumSpecies(),
                                  amounts.data() + bead * width, energies[bead], scaleOf(bead), &knots[bead],
