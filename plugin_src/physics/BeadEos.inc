@@ -112,7 +112,7 @@ DPDE_FUNCTION Wide describeMixture(const Reactor* reactor, const Wide* amounts, 
                                    DPDE_GLOBAL Scalar* record) {
     MixtureState state = locate(reactor, amounts, energy, *guess);
     *guess = state.knot;
-    record[4 * GuessRow] = (Scalar)knotRow;
+    record[(Offset)4 * GuessRow] = (Scalar)knotRow;
     record[4 * GuessRow + 1] = (Scalar)state.knot;
     for (int k = 0; k < reactor->numSpecies / 4 * 4 + 4; k++)
         record[4 * AmountsRow + k] = (Scalar)(k < reactor->numSpecies    ? amounts[k]
@@ -136,7 +136,7 @@ DPDE_FUNCTION Wide describeMixture(const Reactor* reactor, const Wide* amounts, 
     reach = reach > 0x1p-24f * energy ? reach : 0x1p-24f * energy; // less than a float resolves
 
     // Each cell gets the knot nearest to its middle, or a point on the segment if that has none within reach.
-    const int firstCell = (int)(2.0f * energy / reach + 0.5f) - NumCells / 2;
+    const int firstCell = (int)((2.0f * energy + 0.5f * reach) / reach) - NumCells / 2;
     for (int cell = firstCell, j = 0; cell < firstCell + NumCells; cell++) {
         Wide middle = cell > 0 ? 0.5f * reach * ((Wide)cell + 0.5f) : 0.0f;
         while (j + 1 < end - first && energies[j + 1] <= middle)

@@ -173,7 +173,8 @@ DPDE_FUNCTION bool commit(const Vessel* vessel, Contents* contents, Extents* ext
 DPDE_FUNCTION bool reactSlowly(const Vessel* vessel, Contents* contents, Wide time) {
     const int numReactions = vessel->reactor.numReactions;
     Extents extents, later;
-    if (!findRates(vessel, contents, &extents, false, 0))
+    Matrix unused;
+    if (!findRates(vessel, contents, &extents, false, &unused))
         return false;
     bool onlyTraces = true, nothing = true;
     for (int r = 0; r < numReactions; r++) {
@@ -196,7 +197,7 @@ DPDE_FUNCTION bool reactSlowly(const Vessel* vessel, Contents* contents, Wide ti
 
     Contents predicted;
     advance(vessel, contents, &extents, &predicted);
-    if (!findRates(vessel, &predicted, &later, false, 0))
+    if (!findRates(vessel, &predicted, &later, false, &unused))
         return false;
     for (int r = 0; r < numReactions; r++) {
         Wide correction = 0.5f * (later.of[r] * time - extents.of[r]);
@@ -260,7 +261,7 @@ DPDE_FUNCTION Wide proposeSubstep(const Vessel* vessel, Contents* contents, Wide
     Contents trial;
     for (int stage = 0; stage < 2; stage++) {
         advance(vessel, contents, extents, &trial);
-        if (!findRates(vessel, &trial, &rates, false, 0))
+        if (!findRates(vessel, &trial, &rates, false, &matrix))
             return failed;
         for (int r = 0; r < size; r++)
             increment.of[r] = halfStep * rates.of[r] + memory.of[r];

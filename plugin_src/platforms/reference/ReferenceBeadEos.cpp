@@ -30,9 +30,11 @@ double ReferenceBeadEos::densityCutoffOf(int bead) const { return numbersOf(*mod
 
 void ReferenceBeadEos::sumDensities() {
     std::vector<Vec3> centres(beads.size());
-    for (int bead = 0; bead < beads.size(); bead++)
-        if (!isFinite(centres[bead] = step.centreOf(bead, *step.data.positions)))
+    for (int bead = 0; bead < beads.size(); bead++) {
+        centres[bead] = step.centreOf(bead, *step.data.positions);
+        if (!isFinite(centres[bead]))
             throwNotFinite("position", beads.holder[bead]);
+    }
     pairs.clear();
     densities.assign(beads.size(), 0);
     for (const auto& [i, j] : findPairs(centres, step.space(), model->beadEos.densityCutoff)) {
