@@ -1,6 +1,7 @@
 """Moving walls, their impulses and their work. tests/physics/test_replay.py has their pair steps."""
 
 import dataclasses
+import itertools
 import warnings
 
 import numpy as np
@@ -79,6 +80,32 @@ def test_a_fluid_among_moving_walls_is_one_at_rest_in_their_frame(host):
         context.getIntegrator().step(3)
         samples.append(getVelocities(context)[case.masses > 0].mean(axis=0) @ drift / (drift @ drift))
     assertMean(samples, 1, blocks=10, resolution=0.15)
+
+
+def test_a_piston_drives_a_shock_that_meets_the_rankine_hugoniot_relations(fastest):
+    """The piston starts back to back with a wall at rest, whose other side feels the fluid ahead of the shock."""
+    length, width, speed, duration = 50, 4, 2, 4
+    grid = np.arange(0, width, 0.5)
+    piston, end = (list(itertools.product(layers, grid, grid)) for layers in ((-0.97, -0.47), (50.47, 50.97)))
+    fluid = np.random.default_rng(1).uniform(0, (length, width, width), (3 * length * width**2, 3))
+    types = np.repeat([0, 1, 2], [len(fluid), len(piston), len(end)])
+    options = {"masses": types == 0, "types": types, "eos": classical(60), "repulsion": 25, "stepSize": 0.01}
+    context = Case(np.vstack([fluid, piston, end]), (length + 3.5, width, width), **options).start(fastest)
+    integrator = context.getIntegrator()
+    integrator.step(150)
+    integrator.setWallVelocity(1, (speed, 0, 0))
+    integrator.step(200)
+
+    before, densities = [bare(integrator.getWallImpulse(type))[0] for type in (1, 2)], []
+    for step in range(10):
+        integrator.step(10 * duration)
+        x = getPositions(context)[types == 0, 0] - speed * (2 + duration * (step + 1) / 10)
+        densities.append(np.count_nonzero((x > 1) & (x < 6)) / (5 * width**2))
+    after = [bare(integrator.getWallImpulse(type))[0] for type in (1, 2)]
+    behind, ahead = np.subtract(after, before) * [-1, 1] / (duration * width**2)
+    shockSpeed = speed / (1 - 3 / np.mean(densities))
+    # The density behind is known to about 1%, which is 2% in the shock's speed, and the pressures to about 0.5.
+    assert behind - ahead == pytest.approx(3 * shockSpeed * speed, rel=0.1)
 
 
 def test_walls_move_beside_molecules_and_a_stock_force(eachPlatform):

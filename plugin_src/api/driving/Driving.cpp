@@ -64,10 +64,13 @@ Driving::Driving(const Settings& settings, const Beads& beads) {
             wallsMove |= moves;
         }
 
-    for (const auto& [expression, types] : settings.heatSources) {
-        sources.push_back({expression, std::vector<char>(beads.size())});
+    for (const HeatSource& source : settings.heatSources) {
+        sources.push_back({source.expression, std::vector<char>(beads.size(), 1)});
+        if (!source.types)
+            continue;
+        const std::set<int>& types = *source.types;
         for (int bead = 0; bead < beads.size(); bead++)
-            sources.back().heats[bead] = !types || types->count(particleType[beads.holder[bead]]) != 0 ? 1 : 0;
+            sources.back().heats[bead] = types.count(particleType[beads.holder[bead]]) != 0 ? 1 : 0;
     }
 }
 
