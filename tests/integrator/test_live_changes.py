@@ -35,6 +35,9 @@ CHANGES = {
 
 def test_every_setter_has_a_test():
     testedElsewhere = {"setTemperature", "setInternalEnergies", "setInternalEnergiesToTemperature"}
+    testedElsewhere |= {"setInternalTemperatures", "setCompositions"}
+    testedElsewhere |= {"setWallVelocity", "addHeatSource", "setHeatSourceParameters", "setRecordFluxes"}
+    testedElsewhere |= {"setTemperatureDependence", "setConductionWeightExponent"}
     testedBelow = {*CHANGES, "setRandomNumberSeed", "setConstraintTolerance", "setUseMetropolis"}
     assert {name for name in dir(DPDEIntegrator) if name.startswith(("set", "add"))} == testedElsewhere | testedBelow
 

@@ -97,7 +97,7 @@ def describe(thing):
         indexed = {"getParticleType": range(3), "getTypePairParameters": range(1)}
         indexed["getExclusionParticles"] = range(thing.getNumExclusions())
     needContext = {"getTemperature", "getInternalEnergies", "getInternalTemperatures", "getStatistics"}
-    needContext |= {"getEnergyLedger", "getIntegratedFluxes", "getWallImpulse"}
+    needContext |= {"getEnergyLedger", "getIntegratedFluxes", "getWallImpulse", "getLocalDensities", "getCompositions"}
     return {
         name: [getattr(thing, name)(i) for i in indexed[name]] if name in indexed else getattr(thing, name)()
         for name in dir(thing)
