@@ -108,6 +108,19 @@ def _cudaTargetOf(item):
     return next((value for value in values if isinstance(value, Target) and value.name == "CUDA"), None)
 
 
+#: Their runs take minutes on PoCL, and have been made on Reference and CPU before.
+_STATISTICAL = ("test_rates.py", "test_equilibrium.py", "test_molecules.py")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        for value in item.callspec.params.values() if hasattr(item, "callspec") else ():
+            onOpenCL = isinstance(value, Target) and value.name == "OpenCL"
+            if onOpenCL and (value.variant != "mixed" or item.path.name in _STATISTICAL):
+                item.add_marker("thorough")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield

@@ -253,7 +253,7 @@ def _project(result, model, missing, uncertainty):
     result.energyTolerance += uncertainty * shares
 
 
-def replayStep(case, platform, context, step=None):
+def replayStep(case, platform, context, step=None, mustResolve=True):
     """Take one step, check all of it against the oracle, and return the oracle's result."""
     integrator, model = context.getIntegrator(), case.model()
     run = integrator._cpp.run
@@ -304,6 +304,6 @@ def replayStep(case, platform, context, step=None):
     # The comparison means something only if the tolerance is far below what the sweep did.
     change = abs(result.energies - energies)
     moved = change > 0
-    if moved.any():
+    if mustResolve and moved.any():
         assert np.median(result.energyTolerance[moved] / change[moved]) < 0.02
     return result

@@ -147,7 +147,7 @@ def createContext(masses=(2,) * 6, types=(0,) * 6, periodic=True, dimensions=3, 
         integrator.setParticleType(system.addParticle(mass), kind)
     context = openmm.Context(system, integrator, openmm.Platform.getPlatformByName("Reference"))
     context.setPositions(POSITIONS * [1, 1, dimensions - 2])
-    context.setVelocities(VELOCITIES * [1, 1, dimensions - 2])
+    context.setVelocities(VELOCITIES * [1, 1, dimensions - 2] * np.sign(masses)[:, None])
     if system.getNumConstraints():
         integrator.setInternalEnergiesToTemperature(300)
     else:

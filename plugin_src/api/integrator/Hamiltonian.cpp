@@ -1,6 +1,7 @@
 // The first stage of a step: velocity Verlet with the System's forces and the thermal force of a MieGruneisenEOS.
 
 #include "api/integrator/Dynamics.h"
+#include "openmm/PythonForce.h"
 
 using namespace OpenMM;
 
@@ -17,8 +18,7 @@ public:
     void prepare(StepRecord& /*step*/) override {
         if (d.positionsTouched && d.model->numDimensions == 2)
             requirePlanarConstraints();
-        if (d.survey.hasForeignForces && d.kernel.sumsForcesInFixedPoint() &&
-            (d.positionsTouched || d.sweepNumber % NanCheckInterval == 0))
+        if (nansMayCancel() && (d.positionsTouched || d.sweepNumber % NanCheckInterval == 0))
             requireEnergyIsANumber();
     }
 
@@ -91,6 +91,12 @@ private:
             if (std::abs(positions[first][2] - positions[second][2]) > 1e-6)
                 throw OpenMMException(text("The constraint between particles ", first, " and ", second,
                                            " does not lie in the xy plane. In two dimensions, give both the same z."));
+    }
+
+    bool nansMayCancel() const {
+        const std::vector<const Force*>& forces = d.survey.foreignForces;
+        const bool oneTerm = forces.size() == 1 && dynamic_cast<const PythonForce*>(forces[0]) != nullptr;
+        return d.kernel.sumsForcesInFixedPoint() && !forces.empty() && !oneTerm;
     }
 
     /** In fixed point two forces that are NaN cancel. Their energy shows them, but costs too much for every step. */
