@@ -153,7 +153,7 @@ TabulatedPairForce createTwin(const CustomNonbondedForce& force, std::optional<d
     result.setForceGroup(force.getForceGroup());
     if (force.getName() != "CustomNonbondedForce")
         result.setName(force.getName());
-    result.frozenParameters = globals;
+    result.frozenParameters = std::move(globals);
     return result;
 }
 

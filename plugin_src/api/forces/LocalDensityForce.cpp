@@ -30,9 +30,11 @@ double findLastDensity(Formula& formula, double unit) {
         return std::abs(sample.value) < 1e18 && std::abs(sample.slope * density) < 1e18;
     };
     double last = LowestChecked * unit;
-    for (double ratio = std::exp2(1.0 / 16); ratio > 1.001; ratio = std::sqrt(ratio))
+    for (int perOctave = 16; perOctave <= 512; perOctave *= 2) {
+        const double ratio = std::exp2(1.0 / perOctave);
         while (last < HighestDensity * unit && holds(last * ratio * 1.001))
             last *= ratio;
+    }
     return last;
 }
 

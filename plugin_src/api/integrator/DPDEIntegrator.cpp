@@ -10,7 +10,7 @@ using namespace OpenMM;
 namespace dpde {
 namespace {
 
-const DPDEIntegrator::TypePair& requireValid(const DPDEIntegrator::TypePair& pair) {
+DPDEIntegrator::TypePair requireValid(const DPDEIntegrator::TypePair& pair) {
     requireNonNegative("sigma", pair.parameters.sigma);
     requireNonNegative("kappa", pair.parameters.kappa);
     requirePositive("cutoff", pair.parameters.cutoff);

@@ -39,7 +39,7 @@ const PairList& PairSearch::pairsOf(int tile, const Selection& selection, bool k
     if (!hasKeptPairs) {
         if (keep && pairs.room.size() > 4 * static_cast<std::size_t>(pairs.size) + 4096) // a dense region has moved on
             pairs = {};
-        thread.finder.find(points.value(), sorted, routines, tiles[tile], pairs);
+        thread.finder.find(getPoints(), sorted, routines, tiles[tile], pairs);
     }
     const bool shorter = selection.cutoff < getCutoff();
     if (!shorter && selection.exclusions == nullptr)
@@ -78,7 +78,7 @@ void PairSearch::forEachRound(const Selection& selection, const Prepare& prepare
             const Stopwatch stopwatch(thread.visitSeconds);
             for (int round = 0; round < NumRounds && colouring.sizeOf(round) > 0; round++) {
                 visit(colouring.pairsOf(round), colouring.sizeOf(round), begin);
-                thread.numLanes += (colouring.sizeOf(round) + routines.lanes - 1) / routines.lanes * routines.lanes;
+                thread.numLanes += (colouring.sizeOf(round) + routines.lanes - 1L) / routines.lanes * routines.lanes;
             }
         };
         for (int tile = begin; tile < end; tile++) {

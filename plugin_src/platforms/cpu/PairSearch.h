@@ -37,7 +37,9 @@ public:
     /** Visits each tile in rounds, in which no two pairs share a point. */
     void forEachRound(const Selection& selection, const Prepare& prepare, const Visit& visit, double& seconds);
 
-    double getCutoff() const { return points.value().cutoff; } // NOLINT(bugprone-unchecked-optional-access)
+    /** Those of the last start(). */
+    const Points& getPoints() const { return points.value(); } // NOLINT(bugprone-unchecked-optional-access)
+    double getCutoff() const { return getPoints().cutoff; }
     const CellList& getSorted() const { return sorted; }
     const std::vector<Tile>& getTiles() const { return tiles; }
 
