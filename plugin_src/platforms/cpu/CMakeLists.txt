@@ -22,7 +22,8 @@ function(add_simd_variant name)
 endfunction()
 
 add_simd_variant(baseline)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+# Threads share the same data in every variant, and instrumenting one takes minutes.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$" AND NOT DPDE_SANITIZER STREQUAL "thread")
     set(avx2_flags -mavx2 -mfma -mbmi -mbmi2 -mpopcnt -mtune=skylake)
     add_simd_variant(avx2 ${avx2_flags})
     add_simd_variant(avx512 ${avx2_flags} -mavx512f -mavx512dq -mavx512vl -mavx512bw -mtune=skylake-avx512
