@@ -15,6 +15,10 @@ function(add_simd_variant name)
     target_compile_options(simd_${name} PRIVATE -ffp-contract=fast -fno-math-errno ${ARGN})
     if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU") # or it would keep structs of many registers in memory
         target_compile_options(simd_${name} PRIVATE --param=sra-max-scalarization-size-Ospeed=8192)
+        if(DPDE_SANITIZER STREQUAL "address") # guarding every inlined pack would take the compiler many minutes
+            target_compile_options(simd_${name} PRIVATE --param=asan-stack=0 -fno-sanitize-address-use-after-scope
+                                   --param=asan-instrumentation-with-call-threshold=0)
+        endif()
     endif()
     set_target_properties(simd_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
     dpde_warn(simd_${name})
