@@ -15,7 +15,10 @@ def test_a_slab_has_the_published_density(fastest):
     integrator = createIntegrator(ReservoirEOS(1 / KB), sigma=3, kappa=0)
     positions = np.random.default_rng(1).uniform(0, (5, 5, 8), (count, 3))
     context = createContext(fastest, forces, positions, box, integrator)
-    integrator.step(1000)
+    for _ in range(20):  # or the overlaps of the random start may tear the slab apart
+        context.setVelocities(np.zeros((count, 3)))
+        integrator.step(10)
+    integrator.step(800)
     densities = []
     for _ in range(200):
         integrator.step(15)
