@@ -1,4 +1,4 @@
-"""Prints the package's requirements with those of the given extras. "build" stands for the build system's."""
+"""Prints the requirements of the given extras, for the default OpenMM. "build" stands for the build system's."""
 
 import re
 import sys
@@ -9,6 +9,7 @@ import tomllib
 
 settings = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))
 extras = {"build": settings["build-system"]["requires"], **settings["project"]["optional-dependencies"]}
+extras["cuda"] = [r.replace("openmm", "openmm-cuda-13") for r in extras["build"] if r.startswith("openmm==")]
 
 
 def requirementsOf(extra: str) -> Iterator[str]:

@@ -8,12 +8,13 @@ execute_process(
             "from openmm import version as v; print(v.short_version, v.openmm_library_path, sep=';', end='')"
     OUTPUT_VARIABLE openmm_facts RESULT_VARIABLE openmm_missing)
 if(openmm_missing)
-    message(FATAL_ERROR "${Python_EXECUTABLE} cannot import openmm. Install OpenMM 8.6 with its Python package first.")
+    message(FATAL_ERROR "${Python_EXECUTABLE} cannot import openmm. Install OpenMM with its Python package first.")
 endif()
 list(GET openmm_facts 0 OPENMM_VERSION)
 list(GET openmm_facts 1 OPENMM_LIBRARY_DIR)
-if(NOT OPENMM_VERSION MATCHES "^8\\.6(\\.|$)")
-    message(FATAL_ERROR "openmm-dpde needs OpenMM 8.6, but this Python has ${OPENMM_VERSION}.")
+if(OPENMM_VERSION VERSION_LESS 8.4 OR OPENMM_VERSION VERSION_GREATER_EQUAL 8.7)
+    message(FATAL_ERROR "openmm-dpde needs OpenMM 8.4, 8.5 or 8.6, but this Python has ${OPENMM_VERSION}. "
+                        "Install one of those, or let a plain `pip install .` bring its own.")
 endif()
 if(OPENMM_DIR)
     set(OPENMM_LIBRARY_DIR ${OPENMM_DIR}/lib)
@@ -40,7 +41,10 @@ print(get().decode(), end='')" ${openmm_library}
 endif()
 message(STATUS "Building for OpenMM ${OPENMM_VERSION} in ${OPENMM_LIBRARY_DIR}")
 
+string(REGEX MATCH "^([0-9]+)\\.([0-9]+)" release ${OPENMM_VERSION})
+math(EXPR release "100 * ${CMAKE_MATCH_1} + ${CMAKE_MATCH_2}")
 add_library(OpenMM::OpenMM SHARED IMPORTED)
 set_target_properties(OpenMM::OpenMM PROPERTIES
     IMPORTED_LOCATION ${openmm_library}
+    INTERFACE_COMPILE_DEFINITIONS DPDE_OPENMM_VERSION=${release} # 806 for 8.6
     INTERFACE_INCLUDE_DIRECTORIES "${OPENMM_INCLUDE_DIR};${OPENMM_INCLUDE_DIR}/openmm/reference")

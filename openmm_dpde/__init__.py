@@ -30,7 +30,7 @@ from ._reporters import (
 )
 from ._topology import createBeadTopology
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BlendedEinsteinEOS",

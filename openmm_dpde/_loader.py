@@ -26,8 +26,9 @@ def _requireSameOpenMM(folder: Path) -> None:
     if openmm.version.short_version != built:
         raise ImportError(
             f"openmm-dpde was built for OpenMM {built}, but OpenMM {openmm.version.short_version} is installed, and "
-            f"their C++ interfaces may differ. Run `pip install openmm=={built}`, or build openmm-dpde again for this "
-            "OpenMM with `pip install --force-reinstall --no-build-isolation --no-deps .` in its source folder."
+            f"their C++ interfaces may differ. Run `pip install 'openmm=={built}.*'`, or build openmm-dpde again for "
+            "this OpenMM with `pip install scikit-build-core nanobind cmake ninja && pip install "
+            "--no-build-isolation .` in its source folder."
         )
 
 

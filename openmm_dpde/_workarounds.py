@@ -46,6 +46,11 @@ def hasOpenCLGpu(plugin: Path) -> bool:
     return False
 
 
+def mayHaveDevices(platform: openmm.Platform) -> bool:
+    """OpenMM 8.4 cannot list them. Its CUDA platform has loaded only if there is a driver."""
+    return not hasattr(platform, "getDevices") or len(platform.getDevices()) > 0
+
+
 def _withAllowedThreads(platform: openmm.Platform, properties: Any = None) -> tuple[Any, ...]:
     """The last arguments of Context(), with no more threads than we may run unless the user has given a count."""
     given = {} if properties is None else properties
@@ -73,7 +78,7 @@ def wrapContext(dpde: Any, isOurForce: Callable[[Any], bool], openclPlugin: Path
         return dpde.isinstance(integrator)
 
     def defaultIsGpu() -> bool:
-        if hasCuda and len(openmm.Platform.getPlatform("CUDA").getDevices()) > 0:
+        if hasCuda and mayHaveDevices(openmm.Platform.getPlatform("CUDA")):
             return True
         return openclPlugin is not None and hasOpenCLGpu(openclPlugin)
 

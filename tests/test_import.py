@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import openmm.version
 import pytest
 
 import openmm_dpde
@@ -57,7 +58,7 @@ def test_sources_that_were_never_built_say_how(checkout):
 def test_another_openmm_is_refused_with_the_cure_before_any_library_is_loaded(tmp_path):
     code = """
 import openmm.version, sys
-openmm.version.short_version = "8.5.1"
+openmm.version.short_version = "8.1.2"
 openmm.Platform.loadPluginLibrary = None
 try:
     import openmm_dpde
@@ -66,7 +67,10 @@ finally:
 """
     result = runPython(code, tmp_path)
     assert (result.returncode, result.stdout) == (1, "False\n")
-    assert re.search(r"ImportError: .*built for OpenMM 8\.6.*8\.5\.1 is installed.*install openmm==8\.6", result.stderr)
+    built = openmm.version.short_version
+    assert re.search(
+        f"ImportError: .*built for OpenMM {built}.*8.1.2 is installed.*install .openmm=={built}", result.stderr
+    )
 
 
 def test_the_version_is_that_of_the_project():

@@ -3,10 +3,12 @@
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import openmm
 import pytest
 from conftest import Target
+from newer_openmm import need
 from systems import fluid
 
 from openmm_dpde import _loader, _workarounds
@@ -21,7 +23,7 @@ def chosenFor(integrator):
 @pytest.fixture
 def onlyOpenCL(monkeypatch):
     monkeypatch.delenv("OPENMM_DEFAULT_PLATFORM", raising=False)
-    if "CUDA" not in _loader.absentPlatforms and openmm.Platform.getPlatform("CUDA").getDevices():
+    if "CUDA" not in _loader.absentPlatforms and _workarounds.mayHaveDevices(openmm.Platform.getPlatform("CUDA")):
         pytest.skip("a CUDA device would be chosen")
 
 
@@ -41,10 +43,17 @@ def test_opencl_is_chosen_for_dpde_only_with_a_gpu(platform, monkeypatch):
 
 @onOpenCL
 def test_pocl_on_the_processor_is_no_gpu(platform):
+    need(openmm.Platform, "getDevices")
     names = [device["DeviceName"] for device in platform.openmmPlatform.getDevices()]
     if not all(name.startswith(("pthread-", "cpu-")) for name in names):
         pytest.skip(f"the devices are {names}")
     assert not _workarounds.hasOpenCLGpu(_loader.libraryOf("OpenCL"))
+
+
+def test_a_cuda_platform_that_cannot_list_its_devices_counts_as_a_gpu():
+    assert _workarounds.mayHaveDevices(SimpleNamespace())
+    assert _workarounds.mayHaveDevices(SimpleNamespace(getDevices=lambda: [{}]))
+    assert not _workarounds.mayHaveDevices(SimpleNamespace(getDevices=list))
 
 
 def test_the_default_platform_of_the_environment_is_obeyed(monkeypatch):

@@ -48,7 +48,7 @@ def test_the_projection_undoes_verlets_error_and_not_the_drive(eachPlatform):
 def test_the_barostat_has_its_place_beside_walls_and_sources(host):
     case = drivenCase()
     system = case.createSystem()
-    system.addForce(ConstantEnthalpyBarostat(reduced.pressure(4), 2))
+    system.addForce(ConstantEnthalpyBarostat(reduced.pressure(40), 2))  # far above the fluid's, so that it works
     integrator = drive(case.createIntegrator())
     context = host.createContext(system, integrator)
     context.setPositions(case.positions)

@@ -9,6 +9,7 @@ import openmm
 import pytest
 from cases import HOT, N, scatter, withMolecules
 from estimates import assertMean
+from newer_openmm import need
 from replay import Case
 from systems import bare, classical, getPositions, getVelocities, snapshot
 
@@ -134,7 +135,7 @@ def test_a_step_that_a_python_force_aborts_leaves_no_impulse(reference):
 
     case = twoDrops(sigma=0)
     system = case.createSystem()
-    system.addForce(openmm.PythonForce(push))
+    system.addForce(need(openmm, "PythonForce")(push))
     context = reference.createContext(system, case.createIntegrator())
     context.setPositions(case.positions)
     integrator = context.getIntegrator()

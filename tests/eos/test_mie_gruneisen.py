@@ -139,7 +139,8 @@ def test_slow_compression_heats_as_theta(fastest):
 def test_the_energy_error_falls_as_the_square_of_the_verlet_step(reference):
     errors = []
     for substeps in (1, 2, 4):
-        setup = fluid(96, thermal(blended(10, 2, 1), 1, exponent=0.5), repulsion=5, kappa=10)
+        # No soft force: its kink at the cutoff makes the error's coefficient scatter by 5% at any step.
+        setup = fluid(96, thermal(blended(10, 2, 1), 1, exponent=0.5), kappa=10)
         setup.integrator.setNumSubsteps(substeps)
         context = setup.start(reference)
         before = totalEnergy(context)

@@ -11,6 +11,7 @@ import openmm
 import pytest
 from conftest import Target
 from estimates import assertMean
+from newer_openmm import need
 from numpy.testing import assert_allclose, assert_array_equal
 from openmm import OpenMMException, app
 from pair_forces import withParticles
@@ -177,7 +178,7 @@ def test_a_report_does_not_change_a_force_that_reads_the_clock(host, substeps):
 
     def run(report):
         setup = fluid(24)
-        setup.system.addForce(openmm.PythonForce(compute))
+        setup.system.addForce(need(openmm, "PythonForce")(compute))
         setup.integrator.setNumSubsteps(substeps)
         context = setup.start(host)
         for _ in range(5):
@@ -203,7 +204,7 @@ def createSimulation(eos, platform, throughXml=False, count=N):
 def test_replica_exchange_samples_each_state_at_its_temperature(fastest, throughXml):
     random.seed(1)
     simulation = createSimulation(ReservoirEOS(T), fastest, throughXml)
-    sampler = app.ReplicaExchangeSampler([{"temperature": T}, {"temperature": 3 * T}], simulation, 200)
+    sampler = need(app, "ReplicaExchangeSampler")([{"temperature": T}, {"temperature": 3 * T}], simulation, 200)
     samples = []
     for _ in range(31):
         replicas = [sampler.replicaStateIndex.index(state) for state in range(2)]
@@ -215,7 +216,9 @@ def test_replica_exchange_samples_each_state_at_its_temperature(fastest, through
 
 
 def test_replicas_in_one_context_get_noise_of_their_own(reference):
-    sampler = app.ReplicaExchangeSampler([{"temperature": T}] * 2, createSimulation(ReservoirEOS(T), reference), 5)
+    sampler = need(app, "ReplicaExchangeSampler")(
+        [{"temperature": T}] * 2, createSimulation(ReservoirEOS(T), reference), 5
+    )
     sampler.simulate(1)
     first, second = (bare(state.getVelocities(asNumpy=True)) for state in sampler.replicaConformation)
     assert (first != second).mean() > 0.99
@@ -233,7 +236,7 @@ def test_samplers_are_refused_where_energy_is_conserved(reference):
     simulation = createSimulation(classical(), reference)
     before = getPositions(simulation.context)
     with pytest.raises(OpenMMException, match=r"no temperature to get or set.*type 0.*ReservoirEOS"):
-        app.ReplicaExchangeSampler([{"temperature": T}, {"temperature": 2 * T}], simulation, 5).simulate(1)
+        need(app, "ReplicaExchangeSampler")([{"temperature": T}, {"temperature": 2 * T}], simulation, 5).simulate(1)
     assert_array_equal(getPositions(simulation.context), before)
 
 

@@ -8,6 +8,7 @@ import threading
 import numpy as np
 import openmm
 import pytest
+from newer_openmm import need
 from numpy.testing import assert_allclose, assert_array_equal
 from openmm import OpenMMException
 from systems import bare, fluid, snapshot
@@ -71,7 +72,7 @@ def trap(onCall, state):
 
 def startInTrap(platform, onCall=lambda: None, *, nested=False, substeps=1, repulsion=None):
     """A harmonic trap, as a PythonForce."""
-    setup, force = fluid(N, repulsion=repulsion), openmm.PythonForce(functools.partial(trap, onCall))
+    setup, force = fluid(N, repulsion=repulsion), need(openmm, "PythonForce")(functools.partial(trap, onCall))
     if nested:
         inner, force = force, openmm.CustomCVForce("trap")
         force.addCollectiveVariable("trap", inner)

@@ -7,6 +7,7 @@ import numpy as np
 import openmm
 import pytest
 from estimates import assertMean
+from newer_openmm import need
 from numpy.testing import assert_allclose, assert_array_equal
 from openmm import app, unit
 from pair_forces import CUBE, TRICLINIC, createContext, customForce, jitteredLattice, separations, withParticles
@@ -239,7 +240,7 @@ def test_a_python_force_that_cannot_be_copied(reference):
     def compute(state):
         return 7 * bare(state.getPeriodicBoxVolume()), np.zeros((125, 3))
 
-    force = openmm.PythonForce(compute)
+    force = need(openmm, "PythonForce")(compute)
     force.setUsesPeriodicBoundaryConditions(True)
     assertTensor(tensorOf(createContext(reference, [force], jitteredLattice())), -7 * np.eye(3), 1e-6)
 

@@ -1,7 +1,6 @@
 // The first stage of a step: velocity Verlet with the System's forces and the thermal force of a MieGruneisenEOS.
 
 #include "api/integrator/Dynamics.h"
-#include "openmm/PythonForce.h"
 
 using namespace OpenMM;
 
@@ -95,7 +94,7 @@ private:
 
     bool nansMayCancel() const {
         const std::vector<const Force*>& forces = d.survey.foreignForces;
-        const bool oneTerm = forces.size() == 1 && dynamic_cast<const PythonForce*>(forces[0]) != nullptr;
+        const bool oneTerm = forces.size() == 1 && classOf(*forces[0]) == "PythonForce";
         return d.kernel.sumsForcesInFixedPoint() && !forces.empty() && !oneTerm;
     }
 

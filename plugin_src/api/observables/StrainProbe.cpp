@@ -67,7 +67,11 @@ private:
 Tensor StrainProbe::computeVirial(ContextImpl& context, const std::vector<const Force*>& forces,
                                   const std::array<bool, 6>& wanted) {
     const bool isNew = updateCopy(context, forces);
-    context.getPositions(positions, true);
+#if DPDE_OPENMM_VERSION >= 805
+    context.getPositions(positions, true); // as a device holds them, near the origin, where floats have most digits
+#else
+    context.getPositions(positions);
+#endif
     box = boxOf(context);
     groups = context.getIntegrator().getIntegrationForceGroups();
     copy->context->setTime(context.getTime());
