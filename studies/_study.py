@@ -5,7 +5,7 @@ import json
 import multiprocessing
 import sys
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,6 @@ class Study:
         parser.add_argument("--scale", type=float, default=1, help="multiply run lengths, or numbers of replicas")
         parser.add_argument("--platform", default="CPU", help="OpenMM's platform (default: CPU, one thread a run)")
         parser.add_argument("--workers", type=int, help="the number of local processes (default: one a core)")
-        parser.add_argument("--mpi", action="store_true", help="use MPI ranks: mpiexec python -m mpi4py.futures ...")
         parser.add_argument("--resume", action="store_true", help="keep saved results, and do only missing runs")
         self._options = parser.parse_args()
         if not self._options.scale >= 1:
@@ -44,7 +43,8 @@ class Study:
         keys = {job: f"{function.__name__}{(self._options.platform, *job)}" for job in jobs}
         missing = [job for job, key in keys.items() if key not in self._saved]
         if missing:
-            executor = self._executor()
+            # A forked process would inherit OpenMM's thread pools and device handles.
+            executor = ProcessPoolExecutor(self._options.workers, multiprocessing.get_context("spawn"))
             try:
                 futures = {executor.submit(function, self._options.platform, *job): job for job in missing}
                 for future in tqdm(as_completed(futures), function.__name__, len(futures), unit="run"):
@@ -55,14 +55,6 @@ class Study:
             finally:
                 executor.shutdown(cancel_futures=True)
         return {job: {k: np.array(v) for k, v in self._saved[key].items()} for job, key in keys.items()}
-
-    def _executor(self) -> Executor:
-        if self._options.mpi:
-            from mpi4py.futures import MPIPoolExecutor
-
-            return MPIPoolExecutor()
-        # A forked process would inherit OpenMM's thread pools and device handles.
-        return ProcessPoolExecutor(self._options.workers, multiprocessing.get_context("spawn"))
 
     def finish(self, figure: Figure, checks: dict[str, Any]) -> None:
         """Save the plot, print the checks, and exit with an error if one failed."""
