@@ -15,7 +15,19 @@ _VELOCITY = Dimension(unit.nanometer / unit.picosecond, "nm/ps")
 
 @dataclass(frozen=True)
 class EnergyLedger:
-    """What `DPDEIntegrator.getEnergyLedger` returns: the energy that has come in since the start, in kJ/mol."""
+    """What `DPDEIntegrator.getEnergyLedger` returns: the energy that has come in since the start, in kJ/mol.
+
+    Attributes
+    ----------
+    heat
+        From the heat sources.
+    wallWork
+        From moving walls, through forces and friction.
+    barostatWork
+        From a `ConstantEnthalpyBarostat`.
+    projection
+        What the energy projection has added.
+    """
 
     heat: unit.Quantity
     wallWork: unit.Quantity
@@ -25,7 +37,15 @@ class EnergyLedger:
 
 @dataclass(frozen=True)
 class IntegratedFluxes:
-    """What `DPDEIntegrator.getIntegratedFluxes` returns: `momentum` in kJ/mol ps, and `heat` in kJ/mol nm."""
+    """What `DPDEIntegrator.getIntegratedFluxes` returns.
+
+    Attributes
+    ----------
+    momentum
+        (3, 3) in kJ/mol ps.
+    heat
+        (3,) in kJ/mol nm.
+    """
 
     momentum: unit.Quantity
     heat: unit.Quantity
@@ -117,7 +137,7 @@ class DrivingMethods:
     # What has come in, and what has flowed
 
     def getEnergyLedger(self) -> EnergyLedger:
-        """The energy that has come in since the start: `.heat`, `.wallWork`, `.barostatWork` and `.projection`."""
+        """The `EnergyLedger` of what has come in since the start, in kJ/mol: heat, work and the projection."""
         return EnergyLedger(*map(ENERGY.quantity, self._cpp.run.getEnergyLedger()))
 
     def computeConservedEnergy(self) -> unit.Quantity:

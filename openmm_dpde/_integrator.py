@@ -19,17 +19,24 @@ from ._workarounds import createThroughXml
 
 
 class DPDEIntegrator(DrivingMethods, openmm.Integrator):
-    """Dissipative particle dynamics with conserved energy.
+    r"""Dissipative particle dynamics with conserved energy.
 
-    Each particle has an internal energy e and with it a temperature T(e). A step is velocity Verlet with the System's
-    forces, then for each pair within the cutoff, with chi = 1 - r/cutoff:
+    Each particle has an internal energy and with it a temperature. A step is velocity Verlet with the System's forces.
+    Then each pair within the cutoff, with the weight chi = 1 - r/cutoff and the reduced mass mu, feels friction on its
+    relative velocity u along the line of centres, and conducts heat:
 
-    - friction along the line of centres, with noise ``sigma chi dW`` and ``gamma = sigma**2 (1/Ti + 1/Tj) / (4 kB)``,
-      whose work goes into the two internal energies;
-    - conduction, ``de_i = kappa chi**2 (1/Ti - 1/Tj) dt + sqrt(2 kB kappa) chi dW``.
+    .. math::
 
-    Both are Metropolis moves, so they sample exactly at any step size and no energy can turn negative.
-    Every setter takes effect at once, also on a live Context.
+        \mu\,du &= -\frac{\sigma^2}{4 k_B} \left(\frac{1}{T_i} + \frac{1}{T_j}\right) \chi^2 u\,dt + \sigma \chi\,dW \\
+        d\varepsilon_i = -d\varepsilon_j &= \kappa \chi^2 \left(\frac{1}{T_i} - \frac{1}{T_j}\right) dt
+        + \sqrt{2 k_B \kappa}\,\chi\,d\widetilde W
+
+    The work of friction goes into the two internal energies. Both are Metropolis moves, so they sample exactly at any
+    step size and no energy can turn negative.
+
+    Every setter takes effect at once, also on a live Context. The methods that read or set energies, temperatures,
+    compositions, counts and ledgers need a Context. OpenMM's `setConstraintTolerance` and `setIntegrationForceGroups`
+    work as for any integrator.
 
     Parameters
     ----------
@@ -44,8 +51,11 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
     stepSize : ps
         The step of the pair dynamics.
 
+    Examples
+    --------
     >>> from openmm_dpde import ClassicalEOS, reduced
-    >>> integrator = DPDEIntegrator(ClassicalEOS(reduced.heatCapacity(60)), 3, reduced.conductivity(50), 1, 0.01)
+    >>> eos = ClassicalEOS(reduced.heatCapacity(60))
+    >>> integrator = DPDEIntegrator(eos, 3, reduced.conductivity(50), 1, 0.01)
     """
 
     def __init__(self, eos: EOS, sigma: Value, kappa: Value, cutoff: Value, stepSize: Value) -> None:
@@ -161,7 +171,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return ENERGY.quantity(self._cpp.run.computeTotalEnergy())
 
     def getStatistics(self) -> Statistics:
-        """`.friction` and `.conduction`, each with the counts `.attempted`, `.rejected` and `.negative`."""
+        """How many friction and conduction moves were attempted and rejected, since `resetStatistics`."""
         return Statistics(*(MoveCounts(*counts) for counts in self._cpp.run.getStatistics()))
 
     def resetStatistics(self) -> None:
@@ -175,7 +185,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return fromNative(self._cpp.eos)
 
     def setEOS(self, eos: EOS) -> None:
-        """Internal energies stay as they are, so their temperatures change."""
+        """Set the default equation of state. Internal energies stay as they are, so their temperatures change."""
         self._cpp.eos = toNative(eos)
 
     def getTemperature(self) -> unit.Quantity:
@@ -191,6 +201,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return SIGMA.quantity(self._cpp.sigma)
 
     def setSigma(self, sigma: Value) -> None:
+        """Set the noise amplitude along the line of centres, in kJ/mol/nm ps^0.5."""
         self._cpp.sigma = SIGMA.scalar("sigma", sigma)
 
     def getPerpendicularSigma(self) -> unit.Quantity:
@@ -198,6 +209,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return SIGMA.quantity(self._cpp.perpendicularSigma)
 
     def setPerpendicularSigma(self, sigma: Value) -> None:
+        """Set the noise amplitude across the line of centres, in kJ/mol/nm ps^0.5."""
         self._cpp.perpendicularSigma = SIGMA.scalar("perpendicularSigma", sigma)
 
     def getKappa(self) -> unit.Quantity:
@@ -205,6 +217,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return KAPPA.quantity(self._cpp.kappa)
 
     def setKappa(self, kappa: Value) -> None:
+        """Set the strength of conduction, in kJ/mol K/ps."""
         self._cpp.kappa = KAPPA.scalar("kappa", kappa)
 
     def getCutoff(self) -> unit.Quantity:
@@ -212,6 +225,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return LENGTH.quantity(self._cpp.cutoff)
 
     def setCutoff(self, cutoff: Value) -> None:
+        """Set the range of friction and conduction, in nm. It may be at most half the periodic box."""
         self._cpp.cutoff = LENGTH.scalar("cutoff", cutoff)
 
     def getWeightExponent(self) -> float:
@@ -219,6 +233,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return self._cpp.weightExponent
 
     def setWeightExponent(self, exponent: float) -> None:
+        """Set p in chi = (1 - r/cutoff)**p, for parallel friction, and for conduction without its own."""
         self._cpp.weightExponent = NUMBER.scalar("The weight exponent", exponent)
 
     def getPerpendicularWeightExponent(self) -> float:
@@ -226,6 +241,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return self._cpp.perpendicularWeightExponent
 
     def setPerpendicularWeightExponent(self, exponent: float) -> None:
+        """Set p in chi = (1 - r/cutoff)**p, for perpendicular friction."""
         self._cpp.perpendicularWeightExponent = NUMBER.scalar("The perpendicular weight exponent", exponent)
 
     def getNumDimensions(self) -> int:
@@ -233,6 +249,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return self._cpp.numDimensions
 
     def setNumDimensions(self, numDimensions: int) -> None:
+        """Move in 3 dimensions, or in 2, which are x and y."""
         self._cpp.numDimensions = asInteger("numDimensions", numDimensions)
 
     def getUsesPeriodicBoundaryConditions(self) -> bool | None:
@@ -250,6 +267,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return self._cpp.getParticleType(asInteger("index", index))
 
     def setParticleType(self, index: int, type: int) -> None:
+        """Give a particle a type: any 32-bit integer. The Forces have types of their own."""
         self._cpp.setParticleType(asInteger("index", index), asInteger("type", type))
 
     def getTypeEOS(self, type: int) -> EOS:
@@ -257,15 +275,20 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return fromNative(self._cpp.getTypeEOS(asInteger("type", type)))
 
     def setTypeEOS(self, type: int, eos: EOS) -> None:
+        """Give a type its own equation of state. Internal energies stay as they are, so their temperatures change."""
         self._cpp.setTypeEOS(asInteger("type", type), toNative(eos))
 
     def getNumTypePairs(self) -> int:
+        """How many pairs of types `addTypePair` has added."""
         return self._cpp.getNumTypePairs()
 
     def addTypePair(
         self, type1: int, type2: int, sigma: Value, kappa: Value, cutoff: Value, perpendicularSigma: Value = 0
     ) -> int:
-        """Give a pair of types, in either order, parameters in place of all four defaults. Returns its index."""
+        """Give a pair of types, in either order, parameters in place of all four defaults. Returns its index.
+
+        Both sigmas are in kJ/mol/nm ps^0.5, `kappa` is in kJ/mol K/ps, and `cutoff` in nm.
+        """
         return self._cpp.addTypePair(*_typePair(type1, type2, sigma, kappa, cutoff, perpendicularSigma))
 
     def getTypePairParameters(self, index: int) -> list[Any]:
@@ -283,13 +306,14 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         cutoff: Value,
         perpendicularSigma: Value = 0,
     ) -> None:
+        """Change a type pair. The arguments after `index` are those of `addTypePair`."""
         pair = _typePair(type1, type2, sigma, kappa, cutoff, perpendicularSigma)
         self._cpp.setTypePair(asInteger("index", index), *pair)
 
     # The scheme
 
     def setStepSize(self, size: Value) -> None:
-        """The step of the pair dynamics, in ps."""
+        """Set the step of the pair dynamics, in ps."""
         self._cpp.setStepSize(TIME.scalar("stepSize", size))
 
     def getNumSubsteps(self) -> int:
@@ -297,6 +321,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return self._cpp.numSubsteps
 
     def setNumSubsteps(self, numSubsteps: int) -> None:
+        """Take so many Verlet steps of stepSize/numSubsteps before each sweep over the pairs."""
         self._cpp.numSubsteps = asInteger("numSubsteps", numSubsteps)
 
     def getUseEnergyProjection(self) -> bool:
@@ -308,13 +333,15 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return self._cpp.energyProjection
 
     def setUseEnergyProjection(self, use: bool) -> None:
+        """Turn the projection of `getUseEnergyProjection` on or off."""
         self._cpp.energyProjection = asFlag("use", use)
 
     def getUseMetropolis(self) -> bool:
-        """On by default. Off is the plain Shardlow scheme, which stops with an error at a negative energy."""
+        """Whether moves take the Metropolis test, as they do by default. Without it this is Shardlow's scheme."""
         return self._cpp.metropolis
 
     def setUseMetropolis(self, use: bool) -> None:
+        """Turn the Metropolis test off, or on again. Without it, a negative energy stops the run with an error."""
         self._cpp.metropolis = asFlag("use", use)
 
     def getRandomNumberSeed(self) -> int:
@@ -325,6 +352,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return self._cpp.seed
 
     def setRandomNumberSeed(self, seed: int) -> None:
+        """Set the seed of the pair noise, or 0 for a unique one."""
         self._cpp.seed = asInteger("seed", seed)
 
 

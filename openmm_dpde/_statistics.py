@@ -5,7 +5,17 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class MoveCounts:
-    """Pair steps of one kind: all of them, those rejected for any cause, and those rejected for a negative energy."""
+    """The pair moves of one kind.
+
+    Attributes
+    ----------
+    attempted
+        All of them.
+    rejected
+        Those rejected for any cause.
+    negative
+        Those rejected since they would have used up an internal energy.
+    """
 
     attempted: int
     rejected: int
@@ -14,7 +24,13 @@ class MoveCounts:
 
 @dataclass(frozen=True)
 class Statistics:
-    """What `DPDEIntegrator.getStatistics` returns."""
+    """What `DPDEIntegrator.getStatistics` returns.
+
+    Attributes
+    ----------
+    friction, conduction
+        The `MoveCounts` of each.
+    """
 
     friction: MoveCounts
     conduction: MoveCounts

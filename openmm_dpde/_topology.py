@@ -35,6 +35,8 @@ def createBeadTopology(
     bonds
         Pairs of bead indices, for viewers and analysis. They add no force.
 
+    Examples
+    --------
     >>> topology = createBeadTopology(3000, system.getDefaultPeriodicBoxVectors())
     >>> simulation = app.Simulation(topology, system, integrator)
     """

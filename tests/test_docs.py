@@ -12,6 +12,7 @@ from pathlib import Path
 import openmm
 import pytest
 from matplotlib.figure import Figure
+from newer_openmm import need
 from openmm import app, unit
 from systems import fluid, thermalize
 
@@ -30,11 +31,13 @@ def scriptOf(page):
     return script
 
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if scriptOf(page)], ids=lambda page: page.name)
 def test_page_runs(page, tmp_path):
+    if "ReplicaExchangeSampler" in scriptOf(page):
+        need(app, "ReplicaExchangeSampler")
     script = tmp_path / f"{page.stem}_page.py"
     script.write_text(scriptOf(page), encoding="utf-8")
     # OpenMM would prefer OpenCL, which takes minutes where it only emulates a GPU.

@@ -1,6 +1,6 @@
-"""docs/reference.md and the package agree on every public name, argument and default.
+"""data/public_interface.txt and the package agree on every public name, argument and default, and each is documented.
 
-Programs rely on all that the page lists. If a test here fails because something has gone from the package, put it back.
+Programs rely on all that the file lists. If a test here fails because something has gone from the package, put it back.
 """
 
 import dataclasses
@@ -17,66 +17,73 @@ import pytest
 from systems import fluid
 
 import openmm_dpde
+from openmm_dpde._driving import EnergyLedger, IntegratedFluxes
+from openmm_dpde._statistics import MoveCounts, Statistics
 
-PAGE = (Path(__file__).parents[1] / "docs/reference.md").read_text(encoding="utf-8")
-#: The page in parts: one for each class or module with its unnamed subsections, and one for each other chapter.
-SECTIONS = {re.match(r"#+ `?([\w ]*)", part)[1]: part for part in re.split(r"(?m)^(?=## |### `)", PAGE)}
-FUNCTIONS = [name for name in openmm_dpde.__all__ if inspect.isfunction(getattr(openmm_dpde, name))]
-
-
-def spell(name, function):
-    """A call as the page writes it."""
-    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
-    text = str(inspect.Signature([p.replace(annotation=p.empty) for p in parameters]))
-    return name + text.replace(repr(openmm.unit.kelvin), "kelvin")
-
-
-def callsIn(text):
-    return set(re.findall(r"`([a-z]\w*\([^`]*\)|[A-Z]\w*\(\))`", text))
+TESTS = Path(__file__).parent
+#: With the results that have no public name of their own.
+OWNERS = {name: getattr(openmm_dpde, name) for name in openmm_dpde.__all__}
+OWNERS |= {result.__name__: result for result in (EnergyLedger, IntegratedFluxes, MoveCounts, Statistics)}
+UNIT = re.compile(r"\b(nm|ps|K|kJ|bar|amu|kB)\b")
 
 
 def membersOf(owner):
-    """The public calls and attributes, without those that OpenMM's base classes bring."""
-    if dataclasses.is_dataclass(owner):
-        names = {field.name for field in dataclasses.fields(owner)} | set(vars(owner))
-    else:
-        layers = [c for c in getattr(owner, "__mro__", [owner]) if c not in (openmm.Integrator, openmm.Force)]
-        names = {name for layer in layers for name in vars(layer)}
-    public = {name: getattr(owner, name, None) for name in names if not name.startswith("_")}
-    calls = {spell(name, member) for name, member in public.items() if callable(member)}
-    return calls, {name for name, member in public.items() if not callable(member)}
+    """The public calls and attributes, without those that OpenMM's base classes bring. A field is None."""
+    if inspect.isfunction(owner):
+        return {}
+    layers = [c for c in getattr(owner, "__mro__", [owner]) if c not in (openmm.Integrator, openmm.Force)]
+    members = {name: getattr(owner, name) for layer in layers for name in vars(layer) if not name.startswith("_")}
+    return members | (
+        {field.name: None for field in dataclasses.fields(owner)} if dataclasses.is_dataclass(owner) else {}
+    )
 
 
-def test_the_package_exports_what_the_page_lists_and_no_more():
-    listed = {*re.findall(r"(?m)^#+ `(\w+)", PAGE), *(call.split("(")[0] for call in callsIn(SECTIONS["Functions"]))}
-    assert listed == set(openmm_dpde.__all__) == {name for name in vars(openmm_dpde) if not name.startswith("_")}
+def spell(name, thing):
+    if not callable(thing) or dataclasses.is_dataclass(thing):
+        return name
+    signature = inspect.signature(thing.__init__ if inspect.isclass(thing) else thing)
+    parameters = [p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"]
+    return name + str(inspect.Signature(parameters)).replace(repr(openmm.unit.kelvin), "kelvin")
+
+
+def listInterface():
+    for name, owner in sorted(OWNERS.items()):
+        yield spell(name, owner)
+        yield from (spell(f"{name}.{key}", member) for key, member in sorted(membersOf(owner).items()))
+
+
+def test_the_package_has_what_the_file_lists_and_no_more():
+    assert list(listInterface()) == (TESTS / "data/public_interface.txt").read_text(encoding="utf-8").splitlines()
+    assert set(openmm_dpde.__all__) == {name for name in vars(openmm_dpde) if not name.startswith("_")}
     modules = {module.name for module in pkgutil.iter_modules(openmm_dpde.__path__)}
     assert {name for name in modules if not name.startswith(("_", "lib"))} == {"reduced"}
 
 
-def test_functions_are_as_listed():
-    assert callsIn(SECTIONS["Functions"]) == {spell(name, getattr(openmm_dpde, name)) for name in FUNCTIONS}
+def test_the_manual_has_a_page_for_each_name():
+    index = (TESTS.parent / "docs/api/index.md").read_text(encoding="utf-8")
+    assert sorted(re.findall(r"(?m)^   (\w+)$", index)) == sorted(openmm_dpde.__all__)
 
 
-@pytest.mark.parametrize("name", [name for name in openmm_dpde.__all__ if name not in FUNCTIONS])
-def test_members_are_as_listed(name):
-    owner, text = getattr(openmm_dpde, name), SECTIONS[name]
-    if inspect.isclass(owner) and not dataclasses.is_dataclass(owner):
-        assert f"`{spell(name, owner.__init__)}`" in text.splitlines()[0]
-    shared = {"EOS": "Equations of state", "Reporter": "Reporters", "Force": "Forces"}
-    for ending, chapter in (shared | {("RepulsionForce", "PairForce"): "Pair forces"}).items():
-        text += SECTIONS[chapter] if name.endswith(ending) else ""
-    calls, attributes = membersOf(owner)
-    assert callsIn(text) - {"getStepSize()"} == calls  # that one is OpenMM's
-    words = set(re.findall(r"`(\w+)`", text)) - {name}
-    assert attributes == words if dataclasses.is_dataclass(owner) else attributes <= words
+@pytest.mark.parametrize("name", OWNERS)
+def test_every_name_has_a_docstring_with_units(name):
+    owner, faults = OWNERS[name], []
+    for key, member in {name: owner, **membersOf(owner)}.items():
+        if member is None:
+            faults += [] if re.search(rf"(?m)^ *(\w+, )*{key}(, \w+)*$", owner.__doc__) else [f"{key}: no entry"]
+            continue
+        function = member.__init__ if inspect.isclass(member) else getattr(member, "fget", member)
+        hasUnits = re.search(r"Quantity|Value", str(getattr(function, "__annotations__", "")))
+        if not member.__doc__:
+            faults.append(f"{key}: no docstring")
+        elif hasUnits and not UNIT.search(member.__doc__) and not re.search("those of|as in the con", member.__doc__):
+            faults.append(f"{key}: no unit")
+    assert not faults
 
 
-def test_statistics_are_as_listed(reference):
-    context = fluid(24).start(reference)
-    statistics = context.getIntegrator().getStatistics()
-    row = re.search(r"\| `getStatistics\(\)` \|(.*)", PAGE)[1]
-    assert re.findall(r"`(\w+)`", row) == [*vars(statistics), *vars(statistics.friction)]
+@pytest.mark.parametrize("name", [name for name in OWNERS if re.search("(Integrator|EOS|Force|Barostat)$", name)])
+def test_the_main_classes_have_an_equation_and_an_example(name):
+    assert ".. math::" in OWNERS[name].__doc__
+    assert ">>>" in OWNERS[name].__doc__
 
 
 @pytest.mark.parametrize("name", openmm_dpde.__all__)

@@ -9,13 +9,17 @@ from .base import EOS
 
 
 class ClassicalEOS(EOS):
-    """A constant heat capacity: T = e/Cv.
+    r"""A constant heat capacity.
+
+    .. math:: s(\varepsilon) = \frac{C_v}{k_B} \ln \varepsilon, \qquad T = \frac{\varepsilon}{C_v}
 
     Parameters
     ----------
     heatCapacity : kJ/mol/K
         Cv of one particle.
 
+    Examples
+    --------
     >>> eos = ClassicalEOS(60 * unit.MOLAR_GAS_CONSTANT_R)
     """
 
@@ -28,11 +32,14 @@ class ClassicalEOS(EOS):
 
     @property
     def heatCapacity(self) -> unit.Quantity:
+        """Cv, in kJ/mol/K."""
         return self._argument("heatCapacity")
 
 
 class EinsteinEOS(EOS):
-    """Einstein's oscillators: e = Cv T* / (exp(T*/T) - 1).
+    r"""Einstein's oscillators.
+
+    .. math:: \varepsilon(T) = \frac{C_v T^*}{e^{T^*/T} - 1}
 
     Parameters
     ----------
@@ -41,6 +48,8 @@ class EinsteinEOS(EOS):
     einsteinTemperature : K
         T*, below which the heat capacity falls to zero.
 
+    Examples
+    --------
     >>> eos = EinsteinEOS(5 * unit.MOLAR_GAS_CONSTANT_R, 120 * unit.kelvin)
     """
 
@@ -53,15 +62,20 @@ class EinsteinEOS(EOS):
 
     @property
     def heatCapacity(self) -> unit.Quantity:
+        """Cv, the limit at high temperature, in kJ/mol/K."""
         return self._argument("heatCapacity")
 
     @property
     def einsteinTemperature(self) -> unit.Quantity:
+        """T*, in K."""
         return self._argument("einsteinTemperature")
 
 
 class BlendedEinsteinEOS(EOS):
-    """The sum of a classical entropy with Cv0 and an Einstein entropy with Cv - Cv0.
+    r"""The sum of a classical entropy and an Einstein entropy.
+
+    .. math:: s(\varepsilon) = s_\text{classical}(\varepsilon; C_{v0})
+        + s_\text{Einstein}(\varepsilon; C_v - C_{v0}, T^*)
 
     Parameters
     ----------
@@ -72,6 +86,8 @@ class BlendedEinsteinEOS(EOS):
     einsteinTemperature : K
         T*, around which the one turns into the other.
 
+    Examples
+    --------
     >>> kB = unit.MOLAR_GAS_CONSTANT_R
     >>> eos = BlendedEinsteinEOS(5 * kB, 1 * kB, 120 * unit.kelvin)
     """
@@ -89,26 +105,34 @@ class BlendedEinsteinEOS(EOS):
 
     @property
     def heatCapacity(self) -> unit.Quantity:
+        """Cv, the limit at high temperature, in kJ/mol/K."""
         return self._argument("heatCapacity")
 
     @property
     def baselineHeatCapacity(self) -> unit.Quantity:
+        """Cv0, the limit at low temperature, in kJ/mol/K."""
         return self._argument("baselineHeatCapacity")
 
     @property
     def einsteinTemperature(self) -> unit.Quantity:
+        """T*, in K."""
         return self._argument("einsteinTemperature")
 
 
 class ReservoirEOS(EOS):
-    """A fixed temperature: s = e/(kB T). The internal energy may take any sign, and is the heat absorbed.
+    r"""A fixed temperature. The internal energy may take any sign, and is the heat absorbed.
+
+    .. math:: s(\varepsilon) = \frac{\varepsilon}{k_B T}
 
     The heat capacity is infinite, and `energy` raises since it has no answer.
 
     Parameters
     ----------
     temperature : K
+        T.
 
+    Examples
+    --------
     >>> eos = ReservoirEOS(300 * unit.kelvin)
     """
 

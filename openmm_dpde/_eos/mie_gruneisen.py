@@ -10,10 +10,13 @@ from .base import EOS, densityDimension, fromNative, toNative
 
 
 class MieGruneisenEOS(EOS):
-    """Any other EOS with a thermal pressure: hot particles push harder, and compression heats them.
+    r"""Any other EOS with a thermal pressure: hot particles push harder, and compression heats them.
 
-    The entropy is s0(e/Theta(n)). n is the particle's Lucy density, its own term included, Theta(n0) = 1, and
-    d ln Theta/d ln n = Gamma0 (n0/n)**q. The integrator applies the force itself, so the System needs none for it.
+    .. math:: s(\varepsilon, n) = s_0\!\left(\frac{\varepsilon}{\Theta(n)}\right), \qquad
+        \frac{d \ln\Theta}{d \ln n} = \Gamma_0 \left(\frac{n_0}{n}\right)^q, \qquad \Theta(n_0) = 1
+
+    n is the particle's Lucy density, its own term included. The integrator applies the force itself, so the System
+    needs none for it.
 
     Parameters
     ----------
@@ -26,8 +29,10 @@ class MieGruneisenEOS(EOS):
     densityCutoff : nm
         The range of the Lucy kernel. All beads within it count, whatever their type.
     exponent
-        q.
+        q, the power by which that parameter falls with the density.
 
+    Examples
+    --------
     >>> from openmm_dpde import ClassicalEOS, reduced
     >>> eos = MieGruneisenEOS(ClassicalEOS(reduced.heatCapacity(10)), 0.4, referenceDensity=3, densityCutoff=1.5)
     """
@@ -53,22 +58,22 @@ class MieGruneisenEOS(EOS):
 
     @property
     def gruneisen(self) -> float:
-        """Gamma0."""
+        """Gamma0, Gruneisen's parameter at the reference density. It has no unit."""
         return self._cpp.gruneisen.parameters[0]
 
     @property
     def referenceDensity(self) -> unit.Quantity:
-        """In 1/nm^3. In two dimensions, read its number as per nm^2."""
+        """n0, in 1/nm^3. In two dimensions, read its number as per nm^2."""
         return numberDensity(3).quantity(self._cpp.gruneisen.parameters[1])
 
     @property
     def densityCutoff(self) -> unit.Quantity:
-        """In nm."""
+        """The range of the Lucy kernel, in nm."""
         return LENGTH.quantity(self._cpp.gruneisen.parameters[2])
 
     @property
     def exponent(self) -> float:
-        """q."""
+        """q, the power by which Gruneisen's parameter falls with the density."""
         return self._cpp.gruneisen.parameters[3]
 
     def _arguments(self) -> tuple[Any, ...]:

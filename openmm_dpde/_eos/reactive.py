@@ -17,7 +17,7 @@ _VOLUME, _AREA = Dimension(unit.nanometer**3, "nm^3"), Dimension(unit.nanometer*
 
 
 class Species(NativeValue):
-    """A kind of molecule within the particles of a `ReactiveEOS`.
+    """A kind of molecule within the particles of a `ReactiveEOS`. Like an EOS, it is an immutable value.
 
     Parameters
     ----------
@@ -28,6 +28,8 @@ class Species(NativeValue):
     formationEnergy : kJ/mol
         The energy of one molecule at 0 K.
 
+    Examples
+    --------
     >>> from openmm_dpde import ClassicalEOS, reduced
     >>> fuel = Species("fuel", ClassicalEOS(reduced.heatCapacity(5)), formationEnergy=60)
     """
@@ -40,17 +42,17 @@ class Species(NativeValue):
 
     @property
     def name(self) -> str:
-        """As reactions and compositions call it."""
+        """The name that reactions and compositions use."""
         return self._cpp.name
 
     @property
     def eos(self) -> EOS:
-        """That of one molecule."""
+        """The equation of state of one molecule."""
         return fromNative(self._cpp.eos)
 
     @property
     def formationEnergy(self) -> unit.Quantity:
-        """In kJ/mol."""
+        """The energy of one molecule at 0 K, in kJ/mol."""
         return ENERGY.quantity(self._cpp.formationEnergy)
 
     def _arguments(self) -> tuple[Any, ...]:
@@ -64,22 +66,27 @@ class Species(NativeValue):
 
 
 class Reaction(NativeValue):
-    """One direction of a reaction, with the rate A T**m exp(-Ea/kB T) prod (n_k/V)**nu_k for each volume and time.
+    r"""One direction of a reaction. In a particle of volume V and internal temperature T it advances at the rate
 
-    The product is over the reactants, of which a particle of volume V holds n_k molecules. T is its internal
-    temperature in K.
+    .. math:: \frac{d\xi}{dt} = V A\,T^m e^{-E_a/k_B T} \prod_k \left(\frac{n_k}{V}\right)^{\nu_k}
+
+    The product is over the reactants, of which the particle holds n_k molecules. T is in K. Like an EOS, a Reaction is
+    an immutable value.
 
     Parameters
     ----------
     reactants, products
         Dicts from the names of species to their coefficients nu_k, which may be fractions.
-    prefactor : nm^(3 (order - 1))/ps, where the order is the sum of the reactants' coefficients
-        A, for single molecules and not for moles. In two dimensions areas take the place of volumes.
+    prefactor : nm^(3 (order - 1))/ps
+        A, for single molecules and not for moles. The order is the sum of the reactants' coefficients. In two
+        dimensions areas take the place of volumes.
     activationEnergy : kJ/mol
         Ea.
     temperatureExponent
         m.
 
+    Examples
+    --------
     >>> burn = Reaction({"fuel": 1}, {"gas": 1}, prefactor=150, activationEnergy=25)
     """
 
@@ -100,27 +107,27 @@ class Reaction(NativeValue):
 
     @property
     def reactants(self) -> dict[str, float]:
-        """A copy, from names to coefficients."""
+        """A new dict from the names of the reactants to their coefficients."""
         return self._cpp.reactants
 
     @property
     def products(self) -> dict[str, float]:
-        """A copy, from names to coefficients."""
+        """A new dict from the names of the products to their coefficients."""
         return self._cpp.products
 
     @property
     def prefactor(self) -> unit.Quantity:
-        """In nm^(3 (order - 1))/ps."""
+        """A, in nm^(3 (order - 1))/ps."""
         return _prefactorDimension(None, sum(self.reactants.values()), 0).quantity(self._cpp.prefactor)
 
     @property
     def activationEnergy(self) -> unit.Quantity:
-        """In kJ/mol."""
+        """Ea, in kJ/mol."""
         return ENERGY.quantity(self._cpp.activationEnergy)
 
     @property
     def temperatureExponent(self) -> float:
-        """m."""
+        """m, the power of the temperature in K."""
         return self._cpp.temperatureExponent
 
     def _arguments(self) -> tuple[Any, ...]:
@@ -137,20 +144,26 @@ class Reaction(NativeValue):
 
 
 class ReactiveEOS(EOS):
-    """Each particle holds n_k molecules of each species, which share one temperature and react.
+    r"""Each particle holds n_k molecules of each species, which share one temperature and react.
 
-    Its internal energy is the sum of n_k e_k(T), counted from 0 K. A reaction keeps that plus the energies of
-    formation. A particle starts with one molecule of the first species: see `DPDEIntegrator.setCompositions`.
+    .. math:: \varepsilon(T) = \sum_k n_k\,\varepsilon_k(T)
+
+    Internal energies count from 0 K. A reaction keeps their sum with the energies of formation.
+    A particle starts with one molecule of the first species: see `DPDEIntegrator.setCompositions`.
 
     Parameters
     ----------
-    species : up to 64 `Species`
-    reactions : up to 64 `Reaction`
+    species
+        Up to 64 `Species`.
+    reactions
+        Up to 64 of `Reaction`.
     particleVolume : nm^3, or nm^2 in two dimensions
         By default the volume of the periodic box at the time, over the number of beads.
     heatCapacityOffset : kJ/mol/K
         Added to the heat capacity of each particle, whatever it holds. It may be negative.
 
+    Examples
+    --------
     >>> from openmm_dpde import ClassicalEOS, reduced
     >>> eos = ClassicalEOS(reduced.heatCapacity(5))
     >>> burn = Reaction({"fuel": 1}, {"gas": 1}, prefactor=150, activationEnergy=25)
@@ -212,23 +225,23 @@ class ReactiveEOS(EOS):
 
     @property
     def species(self) -> tuple[Species, ...]:
-        """In the order in which they were given."""
+        """The `Species`, in the order in which they were given."""
         return tuple(map(Species._around, self._cpp.mixture.species))
 
     @property
     def reactions(self) -> tuple[Reaction, ...]:
-        """In the order in which they were given."""
+        """Each `Reaction`, in the order in which they were given."""
         return tuple(map(Reaction._around, self._cpp.mixture.reactions))
 
     @property
     def particleVolume(self) -> unit.Quantity | None:
-        """In nm^3, or None for the default."""
+        """The volume of a particle in nm^3, or None for the default."""
         volume = self._cpp.mixture.particleVolume
         return None if volume is None else _VOLUME.quantity(volume)
 
     @property
     def heatCapacityOffset(self) -> unit.Quantity:
-        """In kJ/mol/K."""
+        """What is added to each particle's heat capacity, in kJ/mol/K."""
         return HEAT_CAPACITY.quantity(self._cpp.mixture.heatCapacityOffset)
 
     def _arguments(self) -> tuple[Any, ...]:

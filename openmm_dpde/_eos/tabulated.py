@@ -14,7 +14,9 @@ from .base import EOS
 
 
 class TabulatedEOS(EOS):
-    """A measured or computed energy u(T), linear between the rows.
+    r"""A measured or computed energy u(T), linear between the rows.
+
+    .. math:: \varepsilon(T) = u(T) - u(0), \qquad s(\varepsilon) = \int \frac{d\varepsilon}{k_B T(\varepsilon)}
 
     Beyond the ends it continues with the heat capacity of the end rows. Internal energies are measured from the
     u that this gives at 0 K, so the zero of the table does not matter.
@@ -26,6 +28,8 @@ class TabulatedEOS(EOS):
     energies : kJ/mol
         The energy of one particle at each temperature, increasing.
 
+    Examples
+    --------
     >>> eos = TabulatedEOS([100, 300, 1000] * unit.kelvin, [-5, 3, 60] * unit.kilojoule_per_mole)
     """
 
@@ -38,7 +42,7 @@ class TabulatedEOS(EOS):
 
     @classmethod
     def fromHeatCapacity(cls, temperatures: Value, heatCapacities: Value) -> "TabulatedEOS":
-        """A table from heat capacities in kJ/mol/K, integrated by the trapezoid rule.
+        """A table from temperatures in K and heat capacities in kJ/mol/K, integrated by the trapezoid rule.
 
         Below the first temperature the heat capacity is that of the first row, if that is not zero.
         """
@@ -85,6 +89,8 @@ class TabulatedEOS(EOS):
             (temperature, energy) of a plain table, as header names or positions from 0. It is needed only with
             more than two columns and no header that tells them apart.
 
+        Examples
+        --------
         >>> eos = TabulatedEOS.fromFile("eos.table", energyUnit=unit.ev, keyword="RDX")
         """
         table = readEnergyTable(
@@ -99,10 +105,12 @@ class TabulatedEOS(EOS):
 
     @property
     def temperatures(self) -> unit.Quantity:
+        """The first column of the table, in K."""
         return self._argument("temperatures")
 
     @property
     def energies(self) -> unit.Quantity:
+        """The second column of the table, in kJ/mol."""
         return self._argument("energies")
 
     def _arguments(self) -> tuple[Any, ...]:

@@ -9,7 +9,9 @@ from .native_force import NativeForce
 
 
 class ConstantEnthalpyBarostat(NativeForce):
-    """Holds the pressure by Metropolis moves of the volume that keep the enthalpy ``H = E + P V``.
+    r"""Holds the pressure P by Metropolis moves of the volume V that keep the enthalpy.
+
+    .. math:: H = E_\text{kinetic} + U + \sum_i \varepsilon_i + P V
 
     The internal energies pay for each move, so compression heats the fluid. If every particle has a `ReservoirEOS`, the
     run is at constant temperature and pressure. Molecules move as rigid bodies. It needs a `DPDEIntegrator`, whose seed
@@ -24,6 +26,8 @@ class ConstantEnthalpyBarostat(NativeForce):
     axes
         Some of the letters x, y and z. These axes scale together. In two dimensions z is left alone.
 
+    Examples
+    --------
     >>> index = system.addForce(ConstantEnthalpyBarostat(1 * unit.bar))
     """
 

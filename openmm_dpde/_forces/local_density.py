@@ -16,7 +16,9 @@ from .pair_force import PairForce, addressOf
 
 
 class LocalDensityForce(PairForce):
-    """A many-body energy, ``U = sum F(rho_i)``, where ``rho_i = sum w(r_ij)`` over the other particles.
+    r"""A many-body energy: a function of the density of the other particles around each, as a kernel w sees it.
+
+    .. math:: U = \sum_i F(\rho_i), \qquad \rho_i = \sum_{j \ne i} w(r_{ij})
 
     It works with any integrator, and is periodic unless you turn that off. Changes reach a live Context through
     `updateParametersInContext`.
@@ -34,6 +36,8 @@ class LocalDensityForce(PairForce):
     numDimensions : int
         3, or 2 for particles in the xy plane. It sets the normalization.
 
+    Examples
+    --------
     >>> warren = LocalDensityForce("0.828*rho^2", 0.75, "quadratic")
     >>> index = warren.addParticle()
     """

@@ -31,6 +31,8 @@ class PairPotential:
     forces : kJ/mol/nm, optional
         -dU/dr at each distance. Without them the curve is the cubic spline through the energies.
 
+    Examples
+    --------
     >>> potential = PairPotential([0.2, 0.5, 0.8, 1.0], [8.0, 3.125, 0.5, 0.0])
     >>> force = potential.force(0.6)
     """

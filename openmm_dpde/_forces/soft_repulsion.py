@@ -11,10 +11,12 @@ from .pair_force import PotentialForce, asTypes
 
 
 class SoftRepulsionForce(PotentialForce):
-    """The conservative force of DPD, ``F = repulsion (1 - r/cutoff)``, between all particles within the cutoff.
+    r"""The conservative force of DPD, with the repulsion a, between all particles within the cutoff.
 
-    Its energy is ``repulsion cutoff (1 - r/cutoff)**2 / 2``. It works with any integrator, and is periodic unless you
-    turn that off. Changes reach a live Context through `updateParametersInContext`.
+    .. math:: F(r) = a \left(1 - \frac{r}{r_c}\right), \qquad U(r) = \frac{a r_c}{2} \left(1 - \frac{r}{r_c}\right)^2
+
+    It works with any integrator, and is periodic unless you turn that off. Changes reach a live Context through
+    `updateParametersInContext`.
 
     Parameters
     ----------
@@ -23,6 +25,8 @@ class SoftRepulsionForce(PotentialForce):
     cutoff : nm
         The range, for the same pairs.
 
+    Examples
+    --------
     >>> force = SoftRepulsionForce(25, 1)
     >>> for type in (0, 0, 1):
     ...     index = force.addParticle(type)
@@ -51,7 +55,7 @@ class SoftRepulsionForce(PotentialForce):
         self._cpp.fallback = _potential(self.getRepulsion(), cutoff)
 
     def addTypePair(self, type1: int, type2: int, repulsion: Value, cutoff: Value) -> int:
-        """Give a pair of types, in either order, its own repulsion and cutoff. Returns its index."""
+        """Give two types, in either order, their own repulsion in kJ/mol/nm and cutoff in nm. Returns its index."""
         return self._cpp.addTypePair(*asTypes(type1, type2), _potential(repulsion, cutoff))
 
     def getTypePairParameters(self, index: int) -> list[Any]:

@@ -13,7 +13,9 @@ from .pair_potential import PairPotential, fromNative, toNative
 
 
 class TabulatedPairForce(PotentialForce):
-    """The sum of a `PairPotential` over all pairs of particles that are not excluded: ``U = sum u(r_ij)``.
+    r"""The sum of a `PairPotential` u, chosen by the two types, over all pairs of particles that are not excluded.
+
+    .. math:: U = \sum_{i<j} u_{t_i t_j}(r_{ij})
 
     It works with any integrator, and is periodic unless you turn that off. Changes reach a live Context through
     `updateParametersInContext`.
@@ -23,6 +25,8 @@ class TabulatedPairForce(PotentialForce):
     potential : PairPotential
         For pairs of types that have none of their own.
 
+    Examples
+    --------
     >>> force = TabulatedPairForce(PairPotential.fromExpression("4*(r^-12 - r^-6)", 2.5))
     >>> for type in (0, 0, 1):
     ...     index = force.addParticle(type)

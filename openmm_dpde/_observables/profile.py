@@ -104,6 +104,8 @@ def computeProfile(
     stress
         Also measure the pressure tensor. All Forces between particles must be those of this package.
 
+    Examples
+    --------
     >>> profile = computeProfile(simulation, "x", 20)
     >>> plt.plot(profile.centers / unit.nanometer, profile.internalTemperature / unit.kelvin)
     """

@@ -113,6 +113,8 @@ def readLammpsData(path: str | os.PathLike[str], units: str, *, atomStyle: str |
     ValueError
         The file is broken or ambiguous; the message names the line.
 
+    Examples
+    --------
     >>> data = readLammpsData("fluid.data", "metal")
     >>> system.setDefaultPeriodicBoxVectors(*data.boxVectors)
     >>> for mass in data.masses:

@@ -87,6 +87,8 @@ class ExtendedXYZReporter:
     atomSubset
         The indices of the particles to write; default all.
 
+    Examples
+    --------
     >>> simulation.reporters.append(ExtendedXYZReporter("run.xyz", 1000))
     """
 

@@ -23,7 +23,7 @@ from .species import Amounts, getAmounts
 
 
 class InternalEnergyReporter:
-    """Writes each particle's internal energy (kJ/mol) and temperature (K) to a `.npy` file.
+    """Writes each particle's internal energy (kJ/mol) and temperature (K) to a ``.npy`` file.
 
     With a `ReactiveEOS` it also writes the molecules of each species in each particle.
 
@@ -42,6 +42,8 @@ class InternalEnergyReporter:
     atomSubset
         The indices of the particles to write; default all.
 
+    Examples
+    --------
     >>> simulation.reporters.append(app.DCDReporter("run.dcd", 100))
     >>> simulation.reporters.append(InternalEnergyReporter("run.npy", 100))
     """
@@ -145,6 +147,8 @@ def loadInternalEnergies(
     stride
         Keep every `stride`-th frame of both.
 
+    Examples
+    --------
     >>> frames = loadInternalEnergies("run.npy", "run.dcd", top=simulation.topology)
     >>> hot = frames.temperatures[-1] / unit.kelvin > 400
     >>> frames.trajectory.xyz[-1, hot]

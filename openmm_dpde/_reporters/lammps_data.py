@@ -40,6 +40,8 @@ def writeLammpsData(path: str | os.PathLike[str], context: openmm.Context | app.
     units
         "metal", "real" or "lj", as for `readLammpsData`.
 
+    Examples
+    --------
     >>> writeLammpsData("final.data", simulation, "metal")
     """
     length, speed, temperature = unitSizes(units)

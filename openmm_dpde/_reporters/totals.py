@@ -58,6 +58,8 @@ class DPDEReporter:
     ledger
         Add the four entries of the energy ledger, and the conserved energy (kJ/mol).
 
+    Examples
+    --------
     >>> simulation.reporters.append(DPDEReporter("run.csv", 100))
     """
 
