@@ -51,6 +51,16 @@ def timeOnce(worker: subprocess.Popen) -> float:
     return float(worker.stdout.readline())
 
 
+def requireFoundIn(folder: str) -> None:
+    """Or the two sides would silently be one build."""
+    command = [sys.executable, "-c", "import openmm_dpde; print(openmm_dpde.__file__, end='')"]
+    found = subprocess.check_output(
+        command, env=os.environ | {"PYTHONPATH": folder}, cwd=tempfile.gettempdir(), text=True
+    )
+    if not found.startswith(folder + os.sep):
+        sys.exit(f"With --other {folder}, Python still takes {found}. Check the folder, and use no editable install.")
+
+
 def main() -> None:
     parser = createParser(__doc__, rounds=21)
     parser.add_argument("--other", help="the folder that has the other build's openmm_dpde")
@@ -58,6 +68,8 @@ def main() -> None:
     options = parseOptions(parser)
     count, warmup = (3000, 1) if options.quick else (32_000, 60)
     paths = {"this": {}, "other": {"PYTHONPATH": os.path.abspath(options.other)} if options.other else {}}
+    if options.other:
+        requireFoundIn(paths["other"]["PYTHONPATH"])
 
     def compare(case: str, threads: int, simd: str) -> list[object]:
         command = [sys.executable, "-c", WORKER, *map(str, (count, *CASES[case], threads, warmup))]
