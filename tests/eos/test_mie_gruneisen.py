@@ -11,7 +11,7 @@ from estimates import assertMean
 from openmm import unit
 from systems import KB, bare, blended, classical, fluid, getBox, getEnergies, getPositions, getVelocities, snapshot
 
-from openmm_dpde import LocalDensityForce, MieGruneisenEOS, ReservoirEOS
+from openmm_dpde import ConstantEnthalpyBarostat, LocalDensityForce, MieGruneisenEOS, ReservoirEOS, computePressure
 
 
 def totalEnergy(context):
@@ -108,32 +108,56 @@ def test_the_equilibrium_pressure_is_that_of_the_twin(fastest):
     assertMean(ours[:, 2], 1, blocks=20, resolution=0.04)
 
 
-def test_slow_compression_heats_as_theta(fastest):
+def compressible(gruneisen):
     """At a large heat capacity the internal entropy is all there is, so T follows the geometric mean of Theta.
 
-    Gruneisen's parameter is small, since a stiffer fluid yields like a solid, and that makes heat at any rate.
+    The positions and velocities have a few kB of entropy to give, against 400, which sets the tolerance.
     """
-    setup = fluid(384, thermal(classical(400), 0.1), kappa=400, sigma=4, stepSize=0.005)
+    return fluid(384, thermal(classical(400), gruneisen), kappa=400, sigma=4, stepSize=0.005)
+
+
+def ramp(context, parameter, end):
+    """The changes of ln T and of the mean of ln Theta, as a parameter moves slowly to `end`."""
+    integrator = context.getIntegrator()
+
+    def measure():
+        integrator.step(300)
+        scales = theta(bare(integrator.getLocalDensities()), integrator.getEOS().gruneisen, 3, 0)
+        return np.array([np.log(bare(integrator.computeInternalTemperature())), np.log(scales).mean()])
+
+    before, start = measure(), context.getParameter(parameter)
+    for share in np.sin(np.linspace(0, np.pi / 2, 150)) ** 2:
+        context.setParameter(parameter, start + share * (end - start))
+        integrator.step(10)
+    return measure() - before
+
+
+def test_slow_compression_by_a_field_heats_as_theta(fastest):
+    """Gruneisen's parameter is small, since a stiffer fluid that is squeezed along one axis dissipates."""
+    setup = compressible(0.1)
     squeeze = openmm.CustomExternalForce(f"depth*cos({2 * np.pi / 128 ** (1 / 3)}*x)")
     squeeze.addGlobalParameter("depth", 0)
     for particle in range(384):
         squeeze.addParticle(particle)
     setup.system.addForce(squeeze)
-    context, integrator = setup.start(fastest), setup.integrator
-
-    def measure():
-        integrator.step(300)
-        scales = theta(bare(integrator.getLocalDensities()), 0.1, 3, 0)
-        return np.log([bare(integrator.computeInternalTemperature()), np.exp(np.log(scales).mean())])
-
-    before = measure()
-    for depth in 150 * np.sin(np.linspace(0, np.pi / 2, 150)) ** 2:
-        context.setParameter("depth", depth)
-        integrator.step(10)
-    heating, compression = measure() - before
-    # The positions and velocities have a few kB of entropy to give, against a heat capacity of 400.
+    heating, compression = ramp(setup.start(fastest), "depth", 150)
     assert compression > 0.06
     assert heating == pytest.approx(compression, abs=4 / 400)
+
+
+def test_slow_uniform_compression_heats_as_theta_and_is_reversible(fastest):
+    setup, barostat = compressible(0.4), ConstantEnthalpyBarostat(1, 0)
+    setup.system.addForce(barostat)
+    context = setup.start(fastest)
+    setup.integrator.step(2000)
+    barostat.setFrequency(2)
+    context.reinitialize(preserveState=True)
+    low = computePressure(context) / unit.bar
+    context.setParameter(barostat.Pressure(), low)
+    for pressure, sign in [(2 * low, 1), (low, -1)]:
+        heating, compression = ramp(context, barostat.Pressure(), pressure)
+        assert sign * compression > 0.15  # twice the pressure gives ln 2 * 0.4/1.4 = 0.2
+        assert heating == pytest.approx(compression, abs=4 / 400)
 
 
 def test_the_energy_error_falls_as_the_square_of_the_verlet_step(reference):
