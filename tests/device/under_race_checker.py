@@ -1,10 +1,12 @@
 """Takes every kernel through its branches in a few steps. .ci/race-check runs it on Oclgrind, which is slow."""
 
+from bead_models import BeadCase, table, thermal
 from cases import MIXTURE, scatter, withMolecules
 from conftest import Target
 from replay import replayStep
+from systems import classical
 
-from openmm_dpde import LocalDensityForce
+from openmm_dpde import LocalDensityForce, Reaction, ReactiveEOS, Species, computePressure
 
 
 def check(name, precision, case):
@@ -35,4 +37,30 @@ system.addForce(manyBody)
 case.createSystem = lambda: system
 context = case.start(Target("OpenCL", "single"))
 context.getIntegrator().step(1)
-print(f"a density pass: the mean is {manyBody.getDensities(context).mean()}")
+print(
+    f"a density pass: the mean is {manyBody.getDensities(context).mean()}, and the pressure {computePressure(context)}"
+)
+
+driving = {"masses": [1, 2, 0], "wallVelocities": {0: (1, 0.5, 0)}, "laws": (1, 1, 2), "stepSize": 0.01}
+check("moving walls and temperature laws", "single", scatter(**driving))
+
+
+def drive(name, precision, case):
+    context = case.start(Target("OpenCL", precision))
+    integrator = context.getIntegrator()
+    integrator.addHeatSource("sin(x + t)")
+    integrator.setRecordFluxes(True)
+    integrator.setUseEnergyProjection(True)
+    integrator.step(1)
+    print(f"{name}: the heat flux is {integrator.getIntegratedFluxes().heat}", flush=True)
+
+
+drive("sources and fluxes", "mixed", scatter(repulsion=10, **driving))
+species = [Species("a", table(2, 40), 3), Species("b", classical(3))]
+burning = thermal(ReactiveEOS(species, [Reaction({"a": 1}, {"b": 1}, 100, 1)]), densityCutoff=1.25)
+start = scatter(3, count=80)
+drive(
+    "reactions and thermal pressure",
+    "mixed",
+    BeadCase(start.positions, start.box, eos=burning, amounts={"a": 1, "b": 2}, **driving),
+)
