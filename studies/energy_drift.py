@@ -1,7 +1,4 @@
-"""The drift of the total energy in the paper's fluids, from independent replicas of one initial frame.
-
-On a cluster: mpiexec -n 65 python -m mpi4py.futures studies/energy_drift.py --mpi --scale 8
-"""
+"""The drift of the total energy in the paper's fluids, from independent replicas of one initial frame."""
 
 import numpy as np
 from _averages import average
