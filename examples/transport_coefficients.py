@@ -31,7 +31,7 @@ INTERVAL, BLOCKS, LAGS = 20, 10, 10
 
 
 class Waves:
-    """Holds the two waves in a Context. All values are in OpenMM's units."""
+    """Brings the fluid of a Context to rest, and holds the two waves in it. All values are in OpenMM's units."""
 
     def __init__(self, context: openmm.Context) -> None:
         self.context, self.integrator, system = (
@@ -52,6 +52,9 @@ class Waves:
             sys.exit("The System has walls or reservoirs. Measure a plain fluid.")
         if np.count_nonzero(box) > 3 or not self.integrator.getUsesPeriodicBoundaryConditions():
             sys.exit("The box is not rectangular and periodic. Give one that is.")
+        # A drift along y carries the waves off the sine that holds them, which would read as viscosity and conduction.
+        velocities = bare(context.getState(velocities=True).getVelocities(asNumpy=True))
+        context.setVelocities(velocities - np.average(velocities, 0, self.masses))
         self.wavenumber, self.volume = 2 * np.pi / box[1, 1], box.diagonal()[: self.dimensions].prod()
         self.temperature = bare(self.integrator.computeInternalTemperature())
         self.beadMass = self.masses.sum() / len(self.beads)
