@@ -15,7 +15,7 @@ def countAllowedCores(root: Path = Path("/")) -> int:
 def _findQuotas(root: Path) -> Iterator[int]:
     """In whole cores, for our cgroup and each one above it. A container may see its own as the top."""
     with contextlib.suppress(OSError):
-        for line in (root / "proc/self/cgroup").read_text().splitlines():
+        for line in os.fsdecode((root / "proc/self/cgroup").read_bytes()).splitlines():
             _, controllers, path = line.split(":", 2)
             if controllers and "cpu" not in controllers.split(","):
                 continue

@@ -6,6 +6,7 @@ Under tests/device/emulate_cuda.py, any skip on CUDA is a failure unless STAYS_O
 
 import ctypes
 import functools
+import locale
 import os
 from dataclasses import dataclass
 from unittest import mock
@@ -23,6 +24,14 @@ PRECISIONS = ("single", "mixed", "double")
 CUDA_IS_EMULATED = "DPDE_CUDA_EMULATOR" in os.environ
 #: Parts of the reasons for which a test may skip on emulated CUDA.
 STAYS_OUT_OF_EMULATION = ("a float cannot resolve",)
+
+
+@pytest.fixture(autouse=True)
+def keepLocale():
+    """OpenMM's OpenCL platform can set the process's locale to C, which must not reach the next test."""
+    before = locale.setlocale(locale.LC_ALL)
+    yield
+    locale.setlocale(locale.LC_ALL, before)
 
 
 @dataclass(frozen=True)

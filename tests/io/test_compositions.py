@@ -1,6 +1,7 @@
 """Compositions in the reporters' files and in profiles."""
 
 import io
+import locale
 import pickle
 import shutil
 from pathlib import Path
@@ -62,10 +63,10 @@ def start(reference):
 def readAmounts(name):
     """For each row or frame, the molecules of each species in all particles."""
     if name.endswith("csv"):
-        return np.loadtxt(name, delimiter=",", ndmin=2)[:, 11:]
+        return np.loadtxt(name, delimiter=",", ndmin=2, encoding="utf-8")[:, 11:]
     if name.endswith("npy"):
         return np.column_stack([column.sum(axis=1) for column in loadInternalEnergies(name).compositions.values()])
-    lines = Path(name).read_text().splitlines()
+    lines = Path(name).read_text("utf-8").splitlines()
     starts = range(0, len(lines), int(lines[0]) + 2)
     return np.array([np.loadtxt(lines[i + 2 : i + starts.step], usecols=(8, 9)).sum(axis=0) for i in starts])
 
@@ -110,6 +111,7 @@ def test_frames_have_each_particle(start):
 @pytest.mark.parametrize("lost", [0, 7, -20])
 @pytest.mark.parametrize("name", REPORTERS)
 def test_restart_repairs_and_continues_the_file(start, name, lost):
+    locale.setlocale(locale.LC_ALL, "C")  # as OpenMM may leave it: text is then ASCII by default
     start(REPORTERS[name](f"whole.{name}", 2), product="é,1").step(6)
     simulation = start(REPORTERS[name](name, 2), product="é,1")
     if lost < 0 and name != "run.npy":  # within the names of the species
