@@ -3,16 +3,15 @@
 import importlib
 from pathlib import Path
 
-import openmm
 from estimates import assertSameMean
 from systems import getVelocities
 
 
-def test_a_drift_of_the_whole_fluid_changes_no_coefficient(monkeypatch):
+def test_a_drift_of_the_whole_fluid_changes_no_coefficient(fastest, monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[1] / "examples")
     example, blocks = importlib.import_module("transport_coefficients"), []
     for drift in (0, 0.5):
-        context = example.createStandardFluid((4, 8, 4), 3, 500, openmm.Platform.getPlatform("CPU"), {"Threads": "1"})
+        context = example.createStandardFluid((4, 8, 4), 3, 500, fastest.openmmPlatform, fastest.properties())
         velocities = getVelocities(context)
         context.setVelocities(velocities - velocities.mean(axis=0) + drift)
         blocks.append(example.measure(context, 4000, quiet=True).T)

@@ -9,10 +9,15 @@ from systems import classical
 from openmm_dpde import LocalDensityForce, Reaction, ReactiveEOS, Species, computePressure
 
 
-def check(name, precision, case):
-    platform = Target("OpenCL", precision)
+def startOnOclgrind(case, platform):
     context = case.start(platform)
     assert "Oclgrind" in platform.openmmPlatform.getPropertyValue(context, "DeviceName")
+    return context
+
+
+def check(name, precision, case):
+    platform = Target("OpenCL", precision)
+    context = startOnOclgrind(case, platform)
     attempted = replayStep(case, platform, context).counts[0, 0]
     integrator = context.getIntegrator()
     integrator.setUseEnergyProjection(True)
@@ -35,7 +40,7 @@ for _ in case.positions:
     manyBody.addParticle()
 system.addForce(manyBody)
 case.createSystem = lambda: system
-context = case.start(Target("OpenCL", "single"))
+context = startOnOclgrind(case, Target("OpenCL", "single"))
 context.getIntegrator().step(1)
 print(
     f"a density pass: the mean is {manyBody.getDensities(context).mean()}, and the pressure {computePressure(context)}"
@@ -45,8 +50,8 @@ driving = {"masses": [1, 2, 0], "wallVelocities": {0: (1, 0.5, 0)}, "laws": (1, 
 check("moving walls and temperature laws", "single", scatter(**driving))
 
 
-def drive(name, precision, case):
-    context = case.start(Target("OpenCL", precision))
+def drive(name, case):
+    context = startOnOclgrind(case, Target("OpenCL", "mixed"))
     integrator = context.getIntegrator()
     integrator.addHeatSource("sin(x + t)")
     integrator.setRecordFluxes(True)
@@ -55,12 +60,11 @@ def drive(name, precision, case):
     print(f"{name}: the heat flux is {integrator.getIntegratedFluxes().heat}", flush=True)
 
 
-drive("sources and fluxes", "mixed", scatter(repulsion=10, **driving))
+drive("sources and fluxes", scatter(repulsion=10, **driving))
 species = [Species("a", table(2, 40), 3), Species("b", classical(3))]
 burning = thermal(ReactiveEOS(species, [Reaction({"a": 1}, {"b": 1}, 100, 1)]), densityCutoff=1.25)
 start = scatter(3, count=80)
 drive(
     "reactions and thermal pressure",
-    "mixed",
     BeadCase(start.positions, start.box, eos=burning, amounts={"a": 1, "b": 2}, **driving),
 )
