@@ -22,7 +22,8 @@ for _ in range(count):
 system.addForce(force)
 
 eos = ClassicalEOS(reduced.heatCapacity(1))
-integrator = DPDEIntegrator(eos, sigma=3, kappa=reduced.conductivity(1), cutoff=1, stepSize=0.01)
+# Friction brings the temperatures together. With sigma=3 they would still differ at time 10, where the means start.
+integrator = DPDEIntegrator(eos, sigma=5, kappa=reduced.conductivity(1), cutoff=1, stepSize=0.01)
 integrator.setRandomNumberSeed(1)
 simulation = app.Simulation(createBeadTopology(count, edge), system, integrator, openmm.Platform.getPlatform("CPU"))
 simulation.context.setPositions(np.random.default_rng(1).uniform(0, edge, (count, 3)))
@@ -41,7 +42,8 @@ for step in (0, 10, 30, 100, 300, 1000):
 samples = []
 for _ in range(20):
     simulation.step(100)
-    print(f"{simulation.currentStep / 3000:8.0%}", end="\r", flush=True)
+    if sys.stdout.isatty():
+        print(f"{simulation.currentStep / 3000:8.0%}", end="\r", flush=True)
     # The initial energy, less the potential, is shared out: 3/2 kB T of motion and (Cv + kB) T inside each particle.
     heat = energy - simulation.context.getState(energy=True).getPotentialEnergy()
     predicted = heat / (count * reduced.heatCapacity(1.5 + 2))
