@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +31,7 @@ _BOUNDS = ("xlo xhi", "ylo yhi", "zlo zhi")
 _VECTORS = ("avec", "bvec", "cvec")
 _HEADER = {"atoms", "atom types", "xy xz yz", "abc origin", *_BOUNDS, *_VECTORS}
 _UNUSED_HEADER = re.compile(r"(bond|angle|dihedral|improper) types|extra \w+ per atom|crossterms")
+_OUR_MASS = re.compile(r"#\s*(walls of )?type (-?\d{1,10})\s*$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ class LammpsData:
     velocities
         (N, 3) in nm/ps; zero if the file has none, as in LAMMPS.
     masses
-        (N,) in amu; None if the file leaves them to the input script.
+        (N,) in amu; None if the file leaves them to the input script. The walls of `writeLammpsData` have 0 again.
     types
         (N,) integers, numbered from 1 as in the file.
     internalTemperatures
@@ -63,6 +66,10 @@ class LammpsData:
         (M,) and (K,) integers, numbered from 1 as in the file.
     heatCapacities
         (N,) in kJ/mol/K for the style edpd, or else None.
+    compositions
+        From the name of each species of `fix rx` to its molecules, (N,), for `setCompositions`. It may be empty.
+    originalTypes
+        (N,) the types before `writeLammpsData` numbered them for LAMMPS; None for a file from elsewhere.
     """
 
     positions: unit.Quantity
@@ -80,9 +87,11 @@ class LammpsData:
     angles: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 3), np.int64))
     angleTypes: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
     heatCapacities: unit.Quantity | None = None
+    compositions: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    originalTypes: NDArray[np.int64] | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # A pickle of 0.1.0 lacks the fields that have defaults.
+        # An older pickle lacks some of the fields that have defaults.
         vars(self).update(vars(LammpsData(**state)))
 
 
@@ -129,7 +138,7 @@ def readLammpsData(path: str | os.PathLike[str], units: str, *, atomStyle: str |
     style, atoms = _readStyleAndAtoms(layout, labels, atomStyle, units)
     _checkHeader(layout, units, style)
     ids, types = atoms["id"].astype(np.int64), atoms["type"].astype(np.int64)
-    masses = _readMasses(layout, labels)
+    masses, originalTypes = _readMasses(layout, labels, types)
     bonds, bondTypes = _readBonded(layout, "bond", 2, ids)
     angles, angleTypes = _readBonded(layout, "angle", 3, ids)
 
@@ -140,7 +149,8 @@ def readLammpsData(path: str | os.PathLike[str], units: str, *, atomStyle: str |
     positions = np.column_stack([atoms[axis] for axis in "xyz"])
     if _IMAGE_COLUMNS[0] in atoms:
         positions += np.column_stack([atoms[column] for column in _IMAGE_COLUMNS]) @ box
-    velocities = _readVelocities(layout, ids)
+    section = layout.sections.get("velocities")
+    velocities = _readById(layout, section, ("vx", "vy", "vz"), ids) if section else np.zeros((len(ids), 3))
     if "avec" in layout.header:
         # OpenMM needs a along x and b in the xy plane, so turn everything about the origin.
         rotation, triangle = np.linalg.qr(box.T)
@@ -151,7 +161,7 @@ def readLammpsData(path: str | os.PathLike[str], units: str, *, atomStyle: str |
     return LammpsData(
         positions=unit.Quantity(positions * length, unit.nanometer),
         velocities=unit.Quantity(velocities * speed, unit.nanometer / unit.picosecond),
-        masses=None if masses is None else unit.Quantity(masses[types - 1], unit.dalton),
+        masses=None if masses is None else unit.Quantity(masses, unit.dalton),
         types=types,
         internalTemperatures=quantity("internal temperature", temperature, unit.kelvin),
         boxVectors=unit.Quantity(_reduce(box * length), unit.nanometer),
@@ -164,6 +174,8 @@ def readLammpsData(path: str | os.PathLike[str], units: str, *, atomStyle: str |
         angles=angles,
         angleTypes=angleTypes,
         heatCapacities=quantity("heat capacity", ENERGY_UNITS[units] / temperature, HEAT_CAPACITY.unit),
+        compositions=_readCompositions(layout, ids),
+        originalTypes=originalTypes,
     )
 
 
@@ -276,27 +288,46 @@ def _readBonded(
     return np.searchsorted(ids, members.astype(np.int64)).astype(np.int64), table[:, 1].astype(np.int64)
 
 
-def _readVelocities(layout: Layout, ids: NDArray[np.int64]) -> NDArray[np.float64]:
-    section = layout.sections.get("velocities")
-    if section is None:
-        return np.zeros((len(ids), 3))
-    table = layout.table(section, "atoms", ("id", "vx", "vy", "vz"), {})
+def _readById(layout: Layout, section: Section, meanings: Sequence[str], ids: NDArray[np.int64]) -> NDArray[np.float64]:
+    table = layout.table(section, "atoms", ("id", *meanings), {})
     _check(layout.file, section, np.isin(table[:, 0], ids), table[:, 0], "no atom has the id {}.")
     return table[_order(layout.file, section, table[:, 0], "id"), 1:]
 
 
-def _readMasses(layout: Layout, labels: dict[str, int]) -> NDArray[np.float64] | None:
+def _readCompositions(layout: Layout, ids: NDArray[np.int64]) -> dict[str, NDArray[np.float64]]:
+    """Read the section of `fix rx`. Its twin, which ends in _OLD, only repeats the step before."""
+    amounts: dict[str, NDArray[np.float64]] = {}
+    for section in (each for keyword, each in layout.sections.items() if keyword.endswith("_species")):
+        names = [unquote(word[2:]) for word in section.comment.split() if word.startswith("d_")]
+        if not names or len({*amounts, *names}) < len(amounts) + len(names):
+            layout.file.warn(section.line, "this section is not read. Name each species once, as in '# d_fuel d_gas'.")
+            continue
+        amounts.update(zip(names, _readById(layout, section, [f"amount of {n}" for n in names], ids).T, strict=True))
+    return amounts
+
+
+def _readMasses(
+    layout: Layout, labels: dict[str, int], atomTypes: NDArray[np.int64]
+) -> tuple[NDArray[np.float64] | None, NDArray[np.int64] | None]:
+    """Return each particle's mass, and its original type if the comments of `writeLammpsData` give it."""
     section = layout.sections.get("masses")
     if section is None:
-        return None
+        return None, None
     types, masses = layout.table(section, "atom types", ("type", "mass"), labels).T
     _checkTypes(layout, section, types, "atom")
     _check(layout.file, section, masses > 0, masses, "the mass {} is not positive.")
-    return masses[_order(layout.file, section, types, "type")]
+    used, inverse = np.unique(_order(layout.file, section, types, "type")[atomTypes - 1], return_inverse=True)
+    notes = [note for row in used if (note := _OUR_MASS.search(layout.file.lines[section.indices[row]]))]
+    if len(notes) < len(used):
+        return masses[used][inverse], None
+    isWall = (masses[used] == 1) & [bool(note[1]) for note in notes]
+    return np.where(isWall, 0, masses[used])[inverse], np.array([int(note[2]) for note in notes])[inverse]
 
 
 def _checkTypes(layout: Layout, section: Section, types: NDArray[np.float64], kind: str) -> None:
     count = layout.count(f"{kind} types")
+    if count >= 2**31:
+        raise layout.file.error(layout.header[f"{kind} types"][0], f"give fewer than 2**31 {kind} types, as in LAMMPS.")
     valid = (types % 1 == 0) & (types >= 1) & (types <= count)
     cause = f"the type {{}} is not one of the header's {kind} types, 1 to {count}."
     _check(layout.file, section, valid, types, cause)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .text import TextFile, parseNumber, quote
 
-_KNOWN_SECTION = re.compile(r"atoms|velocities|masses|bonds|angles|.* (coeffs|type labels)")
+_KNOWN_SECTION = re.compile(r"atoms|velocities|masses|bonds|angles|.* (coeffs|type labels)|\S+_species(_old)?")
 
 
 @dataclass
@@ -71,8 +71,10 @@ class Layout:
                 return table
         except ValueError:
             pass
-        table = np.empty((len(section.rows), len(meanings)))
-        for values, index, row in zip(table, section.indices, section.rows, strict=True):
+        return np.fromiter(self._numbers(section, meanings, labels), float).reshape(-1, len(meanings))
+
+    def _numbers(self, section: Section, meanings: Sequence[str], labels: dict[str, int]) -> Iterator[float]:
+        for index, row in zip(section.indices, section.rows, strict=True):
             words = row.split()
             if len(words) != len(meanings):
                 raise self.file.error(
@@ -80,11 +82,8 @@ class Layout:
                     f"a row of {section.name} needs {len(meanings)} values "
                     f"({', '.join(meanings)}) but this one has {len(words)}.",
                 )
-            values[:] = [
-                labels[word] if meaning == "type" and word in labels else self.file.number(index, word, meaning)
-                for word, meaning in zip(words, meanings, strict=True)
-            ]
-        return table
+            for word, meaning in zip(words, meanings, strict=True):
+                yield labels[word] if meaning == "type" and word in labels else self.file.number(index, word, meaning)
 
 
 def readLayout(file: TextFile) -> Layout:
@@ -96,7 +95,7 @@ def readLayout(file: TextFile) -> Layout:
         content = content.strip()
         if not content or index == 0:
             continue
-        if not content[0].isdigit() and _startsSection(layout, section, content):
+        if (not content[0].isdigit() or " " not in content) and _startsSection(section, content, comment):
             keyword = " ".join(content.lower().split())
             if keyword in layout.sections:
                 raise file.error(index, f"this is a second {content} section. Remove one.")
@@ -114,16 +113,12 @@ def readLayout(file: TextFile) -> Layout:
     return layout
 
 
-def _startsSection(layout: Layout, current: Section | None, content: str) -> bool:
+def _startsSection(current: Section | None, content: str, comment: str) -> bool:
     words = content.lower().split()
     if _KNOWN_SECTION.fullmatch(" ".join(words)):
         return True
-    # A fix may add a section of any name, but it cannot interrupt another section.
-    if current is None or len(words) != 1 or not content[0].isalpha():
-        return False
-    counted = current.name.lower().replace("velocities", "atoms")
-    isComplete = counted not in layout.header or len(current.rows) >= layout.header[counted][1][0]
-    return isComplete or words[0] in ("dihedrals", "impropers")
+    # A fix names its section by its ID, which may be a number. Then a comment with the columns follows.
+    return current is not None and len(words) == 1 and (parseNumber(content) is None or "_" in comment)
 
 
 def _addHeaderLine(layout: Layout, index: int, content: str) -> None:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import os
+import string
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from urllib.parse import quote
 
 import numpy as np
 import openmm
 from numpy.typing import NDArray
 from openmm import app, unit
 
-from .. import _forces
 from .._errors import InvalidValueError
+from .._forces import PairForce
 from .._integrator import DPDEIntegrator, findIntegrator
 from .._particles import findContext, getMasses, getParticleTypes
 from .._readers.lammps_data import unitSizes
@@ -23,13 +25,19 @@ Floats = NDArray[np.float64]
 
 # LAMMPS wants a mass for every number up to the highest type.
 _MAX_TYPE = 100_000
+# LAMMPS drops the rest of a longer line.
+_MAX_LINE = 254
+_PLAIN_IN_NAMES = string.punctuation.replace("%", "")
 
 
 def writeLammpsData(path: str | os.PathLike[str], context: openmm.Context | app.Simulation, units: str) -> None:
-    """Write box, types, masses, positions, velocities and internal temperatures as `atom_style dpd`.
+    """Write box, types, masses, positions, velocities, internal temperatures and compositions as `atom_style dpd`.
 
     The types are the integrator's, or if it has none those of one of this package's Forces. They are raised by one if
-    type 0 is among them. LAMMPS has one mass a type, so each further mass within a type gets a new number.
+    type 0 is among them. If one is negative or above 100,000, they are numbered from 1 in ascending order. LAMMPS has
+    one mass a type, so each further mass within a type gets a new number. `LammpsData.originalTypes` undoes all this.
+
+    Compositions go into the section ``rx_SPECIES``, as LAMMPS writes them for a `fix rx` with the ID ``rx``.
 
     Parameters
     ----------
@@ -73,7 +81,14 @@ def writeLammpsData(path: str | os.PathLike[str], context: openmm.Context | app.
     if isFlat:
         origin[2], box[2] = -0.5, (0, 0, 1)
     images = np.floor((positions - origin) @ np.linalg.inv(box))
-    ids = np.arange(1, len(types) + 1)
+    ids, amounts = np.arange(1, len(types) + 1), integrator.getCompositions()
+    amountRows = list(_rows(ids, *amounts.values())) if amounts else []
+    if any(len(row) > _MAX_LINE for row in amountRows):
+        warnings.warn(
+            f"With {len(amounts)} species, rows of {path} exceed the {_MAX_LINE} characters that LAMMPS reads. "
+            "readLammpsData reads them whole. For LAMMPS, first round the amounts with setCompositions.",
+            stacklevel=2,
+        )
 
     def lines() -> Iterator[str]:
         yield f"LAMMPS data file via writeLammpsData, timestep = {state.getStepCount()}, units = {units}\n"
@@ -86,6 +101,9 @@ def writeLammpsData(path: str | os.PathLike[str], context: openmm.Context | app.
         yield from _rows(ids, types, thetas, *(positions - images @ box).T, *images.astype(np.int64).T)
         yield "\nVelocities\n"
         yield from _rows(ids, *velocities.T)
+        if amounts:
+            yield f"\nrx_SPECIES # {' '.join(f'd_{quote(name, _PLAIN_IN_NAMES)}' for name in amounts)}\n"
+            yield from amountRows
 
     _replaceFile(Path(path), lines())
 
@@ -93,26 +111,32 @@ def writeLammpsData(path: str | os.PathLike[str], context: openmm.Context | app.
 def _findTypes(integrator: DPDEIntegrator, system: openmm.System) -> NDArray[np.int64]:
     count = system.getNumParticles()
     types = getParticleTypes(integrator, count)
-    classes = [getattr(_forces, name) for name in _forces.__all__]
-    for force in system.getForces():
-        for cls in classes:
-            if not types.any() and hasattr(cls, "getParticleType") and cls.isinstance(force):
-                types = np.fromiter(map(cls.cast(force).getParticleType, range(count)), np.int64)
+    for force in filter(PairForce.isinstance, system.getForces()):
+        own = np.fromiter(map(PairForce.cast(force).getParticleType, range(count)), np.int64)
+        types = types if types.any() else own
+        _, first, inverse = np.unique(types, return_index=True, return_inverse=True)
+        if (own != own[first][inverse]).any():
+            warnings.warn(
+                f"A data file has one type a particle, so it loses the types of the {force.getName()}. "
+                "To keep them, give the integrator types that tell the same particles apart.",
+                stacklevel=3,
+            )
     return types
 
 
 def _numberTypes(types: NDArray[np.int64], masses: Floats) -> tuple[NDArray[np.int64], list[str]]:
     """Return each particle's type in LAMMPS, and the rows of the Masses section."""
-    if types.max() > _MAX_TYPE:
-        raise InvalidValueError(f"The type {types.max()} is too high for a data file. Number the types from 0 or 1.")
-    shift = int(types.min() == 0)
+    if types.min() < 0 or types.max() > _MAX_TYPE:
+        wanted = np.unique(types, return_inverse=True)[1] + 1
+    else:
+        wanted = types + int(types.min() == 0)
     kinds, first, inverse = np.unique(np.column_stack([types, masses]), axis=0, return_index=True, return_inverse=True)
     unused = "1 # no particle"
-    rows, numbers = [unused] * (types.max() + shift), np.zeros(len(kinds), np.int64)
+    rows, numbers = [unused] * wanted.max(), np.zeros(len(kinds), np.int64)
     for kind in np.argsort(first):
-        ours, mass = int(kinds[kind, 0]), kinds[kind, 1]
-        if rows[ours + shift - 1] == unused:
-            numbers[kind] = ours + shift
+        ours, mass, number = int(kinds[kind, 0]), kinds[kind, 1], wanted[first[kind]]
+        if rows[number - 1] == unused:
+            numbers[kind] = number
         else:
             rows.append(unused)
             numbers[kind] = len(rows)
@@ -120,7 +144,7 @@ def _numberTypes(types: NDArray[np.int64], masses: Floats) -> tuple[NDArray[np.i
     if not masses.all():
         warnings.warn(
             f"LAMMPS has no massless particles, so the walls (its types {sorted(numbers[kinds[:, 1] == 0].tolist())}) "
-            "get a mass of 1. Leave them out of the groups that it integrates.",
+            "get a mass of 1 there. Leave them out of the groups that it integrates.",
             stacklevel=3,
         )
     return numbers[inverse.ravel()], [f"{number} {row}" for number, row in enumerate(rows, 1)]

@@ -1,9 +1,11 @@
-"""Compositions in the reporters' files and in profiles."""
+"""Compositions in the reporters' files, in data files and in profiles."""
 
 import io
 import locale
 import pickle
 import shutil
+import subprocess
+import sysconfig
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +24,8 @@ from openmm_dpde import (
     computeProfile,
     createBeadTopology,
     loadInternalEnergies,
+    readLammpsData,
+    writeLammpsData,
 )
 
 DATA = Path(__file__).parents[1] / "data"
@@ -184,3 +188,50 @@ def test_results_without_reactions_have_no_compositions(start):
         assert result.compositions == {}
         del vars(result)["compositions"]  # as 0.1.0 pickled it
         assert pickle.loads(pickle.dumps(result)).compositions == {}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("product", ["gas", "ch2(s)", "d_CH₂#%41\N{MINUS SIGN}"])
+def test_data_file_brings_the_compositions_back(start, product):
+    simulation, fresh = start(product=product), start(product=product)
+    simulation.step(3)
+    writeLammpsData("run.data", simulation, "lj")
+    fresh.integrator.setCompositions(readLammpsData("run.data", "lj").compositions)
+    np.testing.assert_equal(fresh.integrator.getCompositions(), simulation.integrator.getCompositions())
+
+
+def test_rows_that_lammps_would_cut_give_a_warning(start):
+    simulation, names = start(reacts=False), [f"s{k}" for k in range(14)]
+    simulation.integrator.setEOS(ReactiveEOS([Species(name, classical()) for name in names], []))
+    simulation.integrator.setCompositions(dict.fromkeys(names, 1 / 3))
+    with pytest.warns(UserWarning, match="14 species.*254 characters"):
+        writeLammpsData("run.data", simulation, "lj")
+    assert readLammpsData("run.data", "lj").compositions["s13"][0] == 1 / 3
+
+
+def test_compositions_pass_through_fix_rx_of_lammps(start):
+    pytest.importorskip("lammps")
+    simulation = start()
+    simulation.step(3)
+    writeLammpsData("ours.data", simulation, "metal")
+    Path("kinetics.rx").write_text("1.0 fuel = 2.0 gas 0.0 0.0 0.0\n")
+    Path("enthalpies.rx").write_text("MIXTURE\nN 2 fuel gas\n\n1 0.001 0 0\n2 1e5 100 100\n")
+    Path("thermo.rx").write_text("fuel 0\ngas 0\n")
+    script = """
+        units metal
+        atom_style dpd
+        atom_modify map array
+        fix 4 all rx kinetics.rx none dense lammps_rk4 1
+        read_data ours.data fix 4_SPECIES NULL rx_SPECIES
+        comm_modify vel yes
+        pair_style dpd/fdt/energy 10 1
+        pair_coeff * * 0 0 0 10
+        fix 5 all eos/table/rx linear enthalpies.rx 100 MIXTURE thermo.rx
+        set atom 1 d_gas 7.5
+        write_data theirs.data
+    """
+    command = [Path(sysconfig.get_path("scripts")) / "lmp", "-log", "none", "-nocite"]
+    subprocess.run(command, input=script, text=True, check=True)
+    expected = simulation.integrator.getCompositions()
+    expected["gas"][0] = 7.5
+    np.testing.assert_equal(readLammpsData("theirs.data", "metal").compositions, expected)

@@ -95,10 +95,33 @@ def test_unknown_section_is_not_dropped_silently(read):
         read(SAMPLE.replace("Velocities", "Velocity"))
 
 
+AMOUNTS = "\n\n3 0.3 3\n1 0.1 1\n2 0.2 2\n5 0.5 5\n4 0.4 4\n"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("fix", ["4", "burn"])
+def test_amounts_of_fix_rx_are_in_order_of_id(read, fix):
+    old = f"\n{fix}_SPECIES_OLD # d_fuelOld d_H2OOld" + AMOUNTS.replace("0.", "9.")
+    data = read(f"{SAMPLE}\n{fix}_SPECIES # d_fuel d_H2O{AMOUNTS}{old}")
+    found = {name: amounts.tolist() for name, amounts in data.compositions.items()}
+    assert found == {"fuel": [0.1, 0.2, 0.3, 0.4, 0.5], "H2O": [1, 2, 3, 4, 5]}
+    with pytest.raises(ValueError, match=r"line 39: .*needs 2 values \(id, amount of fuel\)"):
+        read(f"{SAMPLE}\n{fix}_SPECIES # d_fuel{AMOUNTS}")
+
+
+@pytest.mark.parametrize("heading", ["7 # d_a i_b", "7a", "4_SPECIES", "4_SPECIES # d_fuel d_fuel"])
+def test_section_of_a_fix_that_cannot_be_read_warns(read, heading):
+    with pytest.warns(UserWarning, match="line 37: .*is not read"):
+        data = read(f"{SAMPLE}\n{heading}{AMOUNTS}")
+    assert (data.compositions, data.originalTypes) == ({}, None)
+    np.testing.assert_array_equal(flatten(data), flatten(read(SAMPLE)))
+
+
 BROKEN = [
     ("5 atoms", "6 atoms", "line 27: .*5 rows, but line 3 announces 6 atoms"),
     ("5 atoms", "4 atoms", "line 27: .*5 rows, but line 3 announces 4 atoms"),
     ("5 atoms", "1e15 atoms", "line 27: .*5 rows"),
+    ("2 atom types", "1e300 atom types", "line 4: give fewer than 2..31 atom types"),
     ("5 atoms", "", "no 'atoms' line"),
     ("2 atom types", "2 atom types\n3 bonds", "line 5: .*no header line 'bonds'"),
     ("xy xz yz", "xy xz", "line 9: .*no header line 'xy xz'"),

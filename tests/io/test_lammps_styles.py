@@ -87,6 +87,7 @@ def test_pickle_of_the_first_release():
     data = pickle.loads((Path(__file__).parents[1] / "data" / "lammps_data_v1.pickle").read_bytes())
     assert (data.types.tolist(), bare(data.internalTemperatures)[1]) == ([1, 1, 1, 2, 2], 450.5)
     assert (data.bonds.shape, data.angleTypes.shape, data.charges) == ((0, 2), (0,), None)
+    assert (data.compositions, data.originalTypes) == ({}, None)
 
 
 FULL = dataFile("full", " # full", BONDS, ANGLES)
@@ -176,24 +177,36 @@ def test_round_trip(tmp_path, units):
         ([5, 5, 2, 2, 2, 2], [0, 0, 1, 1, 1, 1], [1, 1, 2, 2, 2, 2]),
         ([5, 5, 2, 2, 2, 2], [3, 3, 1, 1, 1, 1], [3, 3, 1, 1, 1, 1]),
         ([5, 2, 5, 7, 2, 2], [0, 0, 0, 0, 1, 1], [1, 3, 1, 4, 2, 2]),
+        ([5, 5, 2, 2, 7, 3], [-1, -1, 0, 0, 4, -1], [1, 1, 2, 2, 3, 4]),
+        ([5, 5, 2, 2, 2, 2], [-1] * 6, [1, 1, 2, 2, 2, 2]),
+        ([5, 5, 2, 2, 1, 1], [2**31 - 1, 2**31 - 1, 7, 7, -(2**31), 7], [3, 3, 2, 2, 1, 4]),
+        ([5, 5, 2, 2, 2, 2], [10**6, 10**6, 1, 1, 1, 1], [2, 2, 1, 1, 1, 1]),
     ],
 )
 def test_each_type_has_one_mass(tmp_path, masses, types, expected):
     data = writeAndRead(tmp_path, createContext(masses, types))
     assert (data.types.tolist(), bare(data.masses)) == (expected, masses)
+    assert data.originalTypes.tolist() == types
 
 
 def test_types_of_a_force_serve_if_the_integrator_has_none(tmp_path):
-    system, force = openmm.System(), dpde.SoftRepulsionForce(25, 1)
-    for kind in (2, 1, 1, 2, 2, 1):
-        force.addParticle(kind)
-    system.addForce(force)
-    assert writeAndRead(tmp_path, createContext(system=system)).types.tolist() == [2, 1, 1, 2, 2, 1]
+    def withForce():
+        system, force = openmm.System(), dpde.SoftRepulsionForce(25, 1)
+        for kind in (2, 1, 1, 2, 2, 1):
+            force.addParticle(kind)
+        system.addForce(force)
+        return system
+
+    assert writeAndRead(tmp_path, createContext(system=withForce())).types.tolist() == [2, 1, 1, 2, 2, 1]
+    writeAndRead(tmp_path, createContext(types=[5, 3, 4, 5, 5, 3], system=withForce()))
+    with pytest.warns(UserWarning, match="loses the types of the SoftRepulsionForce"):
+        writeAndRead(tmp_path, createContext(types=[1, 1, 1, 2, 2, 2], system=withForce()))
 
 
 def test_what_the_style_cannot_hold(tmp_path):
     with pytest.warns(UserWarning, match=r"walls \(its types \[2\]\)"):
-        assert writeAndRead(tmp_path, createContext([2, 2, 2, 2, 0, 0])).types.tolist() == [1, 1, 1, 1, 2, 2]
+        data = writeAndRead(tmp_path, createContext([1, 1, 1, 1, 0, 0]))
+    assert (data.types.tolist(), bare(data.masses)) == ([1, 1, 1, 1, 2, 2], [1, 1, 1, 1, 0, 0])
     system = openmm.System()
     system.addConstraint(0, 1, 0.1)
     with pytest.raises(ValueError, match="constraints or virtual sites"):
@@ -206,7 +219,11 @@ def test_what_the_style_cannot_hold(tmp_path):
 def test_lammps_reads_what_we_write(tmp_path, periodic, dimensions):
     pytest.importorskip("lammps")
     masses = np.array([5, 5, 2, 2, 2, 7])
-    dpde.writeLammpsData(tmp_path / "out.data", createContext(masses, [3, 3, 1, 1, 1, 1], periodic, dimensions), "real")
+    dpde.writeLammpsData(
+        tmp_path / "out.data",
+        createContext(masses, [3, 3, -1, -1, -1, -1] if periodic else [3, 3, 1, 1, 1, 1], periodic, dimensions),
+        "real",
+    )
     script = f"""
         units real
         dimension {dimensions}
