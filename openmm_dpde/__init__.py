@@ -5,6 +5,7 @@ from ._workarounds import withInstalledPackage as _withInstalledPackage
 __path__ = _withInstalledPackage(__path__)
 
 from . import _forces, _loader, _pickling, _workarounds, reduced
+from ._driving import EnergyLedger, IntegratedFluxes
 from ._eos import (
     BlendedEinsteinEOS,
     ClassicalEOS,
@@ -28,6 +29,7 @@ from ._reporters import (
     loadInternalEnergies,
     writeLammpsData,
 )
+from ._statistics import MoveCounts, Statistics
 from ._topology import createBeadTopology
 
 __version__ = "0.2.0"
@@ -39,12 +41,15 @@ __all__ = [
     "DPDEIntegrator",
     "DPDEReporter",
     "EinsteinEOS",
+    "EnergyLedger",
     "ExtendedXYZReporter",
+    "IntegratedFluxes",
     "InternalEnergyFrames",
     "InternalEnergyReporter",
     "LammpsData",
     "LocalDensityForce",
     "MieGruneisenEOS",
+    "MoveCounts",
     "PairPotential",
     "Profile",
     "Reaction",
@@ -52,6 +57,7 @@ __all__ = [
     "ReservoirEOS",
     "SoftRepulsionForce",
     "Species",
+    "Statistics",
     "TabulatedEOS",
     "TabulatedPairForce",
     "computePressure",

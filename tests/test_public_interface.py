@@ -17,13 +17,9 @@ import pytest
 from systems import fluid
 
 import openmm_dpde
-from openmm_dpde._driving import EnergyLedger, IntegratedFluxes
-from openmm_dpde._statistics import MoveCounts, Statistics
 
 TESTS = Path(__file__).parent
-#: With the results that have no public name of their own.
 OWNERS = {name: getattr(openmm_dpde, name) for name in openmm_dpde.__all__}
-OWNERS |= {result.__name__: result for result in (EnergyLedger, IntegratedFluxes, MoveCounts, Statistics)}
 UNIT = re.compile(r"\b(nm|ps|K|kJ|bar|amu|kB)\b")
 
 
@@ -101,6 +97,7 @@ def test_pickles_name_no_private_module():
     setup = fluid(24, repulsion=1)
     things = [setup.integrator, setup.integrator.getEOS(), openmm_dpde.SoftRepulsionForce(1, 1)]
     things.append(openmm_dpde.PairPotential([1, 2], [1, 0]))
+    things.append(openmm_dpde.Statistics(*[openmm_dpde.MoveCounts(3, 2, 1)] * 2))
     for protocol in (2, pickle.HIGHEST_PROTOCOL):
         stored = pickle.dumps(things, protocol)
         assert b"openmm_dpde._" not in stored
