@@ -12,6 +12,9 @@ from ._errors import InvalidTypeError, InvalidValueError
 from ._integrator import DPDEIntegrator
 from ._loader import native
 
+#: A Topology of this many beads already takes tens of gigabytes.
+MAX_PARTICLES = 100_000_000
+
 
 def findContext(context: openmm.Context | app.Simulation) -> openmm.Context:
     """Return the Context of an argument that may also be a Simulation."""
@@ -24,13 +27,18 @@ def findContext(context: openmm.Context | app.Simulation) -> openmm.Context:
 
 def toIndices(argument: str, values: ArrayLike, numParticles: int | None) -> NDArray[np.intp]:
     """Check a list of particle indices, against the System's size if that is known."""
-    indices = np.array(values)
+    # A range is checked by its ends, before it takes any memory.
+    indices = np.array([*values[:1], *values[-1:]] if isinstance(values, range) else values)
     if indices.ndim != 1 or indices.size == 0 or indices.dtype.kind not in "iu":
         raise InvalidValueError(f"{argument} must be a list of one or more particle indices.")
     if indices.min() < 0:
         raise InvalidValueError(f"{argument} holds {indices.min()}, but indices start at 0.")
     if numParticles is not None and indices.max() >= numParticles:
         raise InvalidValueError(f"{argument} holds {indices.max()}, but the System has {numParticles} particles.")
+    if numParticles is None and indices.max() >= MAX_PARTICLES:
+        raise InvalidValueError(f"{argument} holds {indices.max()}. Give indices below {MAX_PARTICLES:,}.")
+    if isinstance(values, range):
+        return np.arange(values.start, values.stop, values.step, dtype=np.intp)
     return indices.astype(np.intp)
 
 
@@ -58,5 +66,4 @@ def getConstraints(system: openmm.System) -> NDArray[np.intp]:
 def findReservoirs(integrator: DPDEIntegrator, numParticles: int) -> NDArray[np.bool_]:
     """Mark the particles whose type has a `ReservoirEOS`."""
     types = getParticleTypes(integrator, numParticles)
-    used = np.flatnonzero(np.bincount(types)) if types.max() < numParticles else np.unique(types)
-    return np.isin(types, [t for t in used.tolist() if isinstance(integrator.getTypeEOS(t), ReservoirEOS)])
+    return np.isin(types, [t for t in np.unique(types).tolist() if isinstance(integrator.getTypeEOS(t), ReservoirEOS)])

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from numbers import Integral
 
 import numpy as np
 from openmm import Vec3, app, unit
 
 from ._errors import InvalidValueError
+from ._particles import MAX_PARTICLES
 from ._units import LENGTH, Value, asInteger
 
 
@@ -26,7 +28,7 @@ def createBeadTopology(
     Parameters
     ----------
     numBeads
-        The number of particles in the System.
+        The number of particles in the System, at most 100 million.
     boxVectors
         The periodic box in nm, as three vectors, three edges or the edge of a cube. Without it, DCD and XTC files
         store no box. The box of the run itself is the System's.
@@ -41,11 +43,12 @@ def createBeadTopology(
     >>> simulation = app.Simulation(topology, system, integrator)
     """
     numBeads = asInteger("numBeads", numBeads)
-    if numBeads < 1:
-        raise InvalidValueError(f"numBeads must be a positive integer, not {numBeads!r}.")
-    labels = [names] * numBeads if isinstance(names, str) else [str(name) for name in names]
+    if not 1 <= numBeads <= MAX_PARTICLES:
+        raise InvalidValueError(f"numBeads must be a positive integer of at most {MAX_PARTICLES:,}, not {numBeads}.")
+    labels = [names] * numBeads if isinstance(names, str) else [str(name) for name in islice(names, numBeads + 1)]
     if len(labels) != numBeads:
-        raise InvalidValueError(f"Got {len(labels)} names for {numBeads} beads. Give one for each.")
+        found = len(labels) if len(labels) < numBeads else f"more than {numBeads}"
+        raise InvalidValueError(f"Got {found} names for {numBeads} beads. Give one for each.")
     topology = app.Topology()
     if boxVectors is not None:
         topology.setPeriodicBoxVectors(_toVectors(boxVectors))

@@ -21,6 +21,7 @@ from .pressure import toMatrices
 _SPEED = unit.nanometer / unit.picosecond
 _AREA = Dimension(unit.nanometer**2, "nm^2")
 _AXES: dict[object, int] = {"x": 0, "y": 1, "z": 2, 0: 0, 1: 1, 2: 2}
+_MAX_BINS = 1_000_000
 
 Floats = NDArray[np.float64]
 
@@ -91,7 +92,7 @@ def computeProfile(
     axis
         "x", "y" or "z", or 0, 1 or 2.
     numBins
-        The number of slabs.
+        The number of slabs, at most a million.
     limits
         (lower, upper) in nm; particles outside are left out. The default is the periodic box from 0, or without
         periodic boundaries the span of the particles. A periodic range may start anywhere and be up to one box
@@ -100,7 +101,8 @@ def computeProfile(
         The indices of the particles to use, such as one species; default all.
     crossSection
         The area of a slab in nm^2 (its length in nm in two dimensions), for the densities. The default is that of
-        the periodic box, or without periodic boundaries that of the particles' bounding box.
+        the periodic box, or without periodic boundaries that of the bounding box of the particles that are counted.
+        If these are only a random sample of all particles, it is that of the bounding box of all.
     stress
         Also measure the pressure tensor. All Forces between particles must be those of this package.
 
@@ -115,8 +117,8 @@ def computeProfile(
     if not isinstance(axis, str | Integral) or _AXES.get(axis, 3) >= dimensions:
         raise InvalidValueError(f"axis must be one of {list('xyz'[:dimensions])}, not {axis!r}.")
     numBins = asInteger("numBins", numBins)
-    if numBins < 1:
-        raise InvalidValueError(f"numBins must be a positive integer, not {numBins!r}.")
+    if not 1 <= numBins <= _MAX_BINS:
+        raise InvalidValueError(f"numBins must be a positive integer of at most {_MAX_BINS:,}, not {numBins}.")
     count = system.getNumParticles()
     chosen = np.zeros(count, bool)
     chosen[slice(None) if particles is None else toIndices("particles", particles, count)] = True
@@ -137,7 +139,8 @@ def computeProfile(
     positions = _beadPositions(positions, masses, constraints)[:, :dimensions]
     edges, bins = _assignBins(positions, box, _AXES[axis], numBins, limits)
     bins[~chosen] = numBins
-    volume = (edges[1] - edges[0]) * _crossSection(positions, box, _AXES[axis], crossSection)
+    extents = _openExtents(positions, (bins < numBins) & (masses > 0)) if box is None else np.diag(box)
+    volume = (edges[1] - edges[0]) * _crossSection(np.delete(extents, _AXES[axis]), crossSection)
 
     def total(values: ArrayLike) -> Floats:
         return np.bincount(bins, np.asarray(values, float), numBins + 1)[:numBins].astype(float)
@@ -246,8 +249,18 @@ def _assignBins(
     return edges, np.where(inside, bins, numBins)
 
 
-def _crossSection(positions: Floats, box: Floats | None, axis: int, given: Value) -> float:
-    extents = np.delete(np.ptp(positions, axis=0) if box is None else np.diag(box), axis)
+def _openExtents(positions: Floats, counted: NDArray[np.bool_]) -> Floats:
+    """Return the edges of the region that the counted particles fill."""
+    whole, count = np.ptp(positions, axis=0), int(counted.sum())
+    if count < 2:
+        return whole
+    own = np.ptp(positions[counted], axis=0)
+    # A few tracers do not reach the edges of their fluid. This bounds the chance that a random sample is so narrow.
+    chance = count * _ratio(own, whole) ** (count - 1)
+    return np.where((own > 0) & (chance < 1e-4), own, whole)
+
+
+def _crossSection(extents: Floats, given: Value) -> float:
     size = extents.prod() if given is None else (LENGTH, _AREA)[len(extents) - 1].scalar("crossSection", given)
     if not 0 < size < np.inf:
         raise InvalidValueError(f"A slab's cross-section is {size}. Pass a positive crossSection.")

@@ -1,5 +1,7 @@
 """The Topology of plain beads."""
 
+import itertools
+
 import mdtraj
 import numpy as np
 import pytest
@@ -29,6 +31,8 @@ def test_names_and_bonds_reach_mdtraj_through_a_pdb_file(tmp_path):
     ("options", "message"),
     [
         ({"numBeads": 0}, "positive integer"),
+        ({"numBeads": 2**31 - 1}, "at most 100,000,000"),
+        ({"names": itertools.cycle("AB")}, "more than 2 names for 2 beads"),
         ({"names": ["A"]}, "1 names for 2 beads"),
         ({"boxVectors": (1, 2)}, "three vectors"),
         ({"boxVectors": -1}, "must be positive"),

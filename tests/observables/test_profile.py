@@ -151,10 +151,31 @@ def test_without_periodic_boundaries():
 
 
 @pytest.mark.parametrize(
+    ("plateMass", "options"),
+    [(1, {"particles": range(100), "limits": (-1, 10)}), (1, {"limits": (-1, 8)}), (0, {"limits": (-1, 10)})],
+    ids=["chosen", "within the limits", "beside walls"],
+)
+def test_open_cross_section_is_that_of_the_counted_particles(plateMass, options):
+    rod, plate = np.mgrid[:4, :5, :5].reshape(3, -1).T, np.mgrid[9:10, -8:13, -8:13].reshape(3, -1).T
+    simulation = build(np.vstack([rod, plate]), np.repeat([1, plateMass], [100, 441]), box=None)
+    volume = np.ptp(options["limits"]) * 4 * 4
+    assert bare(computeProfile(simulation, "x", 1, **options).numberDensity) == pytest.approx([100 / volume])
+
+
+@pytest.mark.parametrize("count", [1, 3, 20])
+def test_tracers_have_the_cross_section_of_their_fluid(count):
+    positions = np.random.default_rng(1).uniform(0, 5, (300, 3))
+    profile = computeProfile(build(positions, box=None), "x", 1, particles=range(count))
+    assert bare(profile.numberDensity) == pytest.approx([count / np.ptp(positions, axis=0).prod()])
+
+
+@pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"axis": "z"}, "axis must be one of"),
         ({"numBins": 0}, "numBins"),
+        ({"numBins": 10**6 + 1}, "numBins .* at most 1,000,000"),
+        ({"particles": range(10**15)}, "has 2 particles"),
         ({"limits": (2, 1)}, "lower < upper"),
         ({"limits": (0, 1, 2)}, "a pair"),
         ({"limits": 3}, "a pair"),
