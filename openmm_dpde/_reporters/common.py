@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import sys
 import warnings
 from collections.abc import Iterator
 from numbers import Real
@@ -23,7 +24,7 @@ COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".lzma", ".zst", ".lz4", ".zip", ".
 
 def toStepCount(argument: str, value: object) -> int:
     """Check a number of steps. A whole float such as 1e6 will do."""
-    if not isinstance(value, Real) or not float(value).is_integer() or float(value) < 1:
+    if not isinstance(value, Real) or value < 1 or not value <= sys.float_info.max or not float(value).is_integer():
         raise InvalidValueError(f"{argument} must be a positive whole number of steps, not {value!r}.")
     return int(float(value))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 import warnings
 from dataclasses import dataclass
 from itertools import islice
@@ -189,8 +190,14 @@ def _dropUnfinishedFrame(path: Path) -> _Format | None:
                     f"Cannot append to {path}: what starts at byte {end} is not a frame of "
                     "this ExtendedXYZReporter. Use another file."
                 )
-            count = int(countLine)
+            start, count = stream.tell(), min(int(countLine), sys.maxsize)
             if cutShort or sum(line.endswith(b"\n") for line in islice(stream, count)) < count:
+                stream.seek(start)
+                if any(_COLUMNS.encode() in line for line in stream):
+                    raise InvalidValueError(
+                        f"Cannot append to {path}: the frame at byte {end} has fewer than the {int(countLine)} "
+                        "particles that it announces, and others follow it. Correct the count, or use another file."
+                    )
                 break
             end, layout = stream.tell(), ours
         stream.truncate(end)

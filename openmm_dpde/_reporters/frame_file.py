@@ -6,7 +6,6 @@ A frame is written before the header counts it, so the file is valid at every mo
 from __future__ import annotations
 
 import struct
-import tokenize
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -50,6 +49,8 @@ class FrameFile:
     species: tuple[str, ...]
     numFrames: int
     offset: int
+    #: How many more frames the header counted than the file held when it was opened. A killed run may leave -1.
+    numMissing: int = 0
 
     @classmethod
     def plan(cls, path: Path, numParticles: int, species: tuple[str, ...]) -> FrameFile:
@@ -76,23 +77,27 @@ class FrameFile:
             try:
                 if np.lib.format.read_magic(stream) != (1, 0):
                     raise InvalidValueError(foreign)
-                shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
-            except (ValueError, SyntaxError, tokenize.TokenError):
+                (numCounted,), _, dtype = np.lib.format.read_array_header_1_0(stream)
+                offset, names = stream.tell(), dtype.names or ()
+                numParticles = dtype["energies"].itemsize // 8 if "energies" in names else 0
+                species = (dtype["compositions"].names or ()) if "compositions" in names else ()
+                expected = recordType(numParticles, species)
+            except OSError:
+                raise
+            except Exception:  # NumPy passes on whatever Python's parser raises
                 raise InvalidValueError(foreign) from None
-            offset, names = stream.tell(), dtype.names or ()
-            if len(shape) != 1 or shape[0] < 0 or names[:1] != ("version",):
+            if numCounted < 0 or names[:1] != ("version",) or dtype.itemsize < 4:
                 raise InvalidValueError(foreign)
-            numFrames = min(shape[0], (path.stat().st_size - offset) // dtype.itemsize)
+            numWhole = (path.stat().st_size - offset) // dtype.itemsize
+            numFrames = min(int(numCounted), numWhole)
             version = struct.unpack("<i", stream.read(4))[0] if numFrames else None
         if version not in (None, *VERSIONS):
             raise InvalidValueError(
                 f"{path} has format version {version}, and this release reads up to version {max(VERSIONS)}. "
                 "Upgrade openmm-dpde."
             )
-        numParticles = dtype["energies"].itemsize // 8 if "energies" in names else 0
-        species = (dtype["compositions"].names or ()) if "compositions" in names else ()
-        file = cls(path, numParticles, species, numFrames, offset)
-        if dtype != file.dtype or version not in (None, file.version):
+        file = cls(path, numParticles, species, numFrames, offset, numCounted - numWhole)
+        if dtype != expected or version not in (None, file.version):
             raise InvalidValueError(foreign)
         return file
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import os
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -60,6 +62,11 @@ class InternalEnergyReporter:
         self._subset = None if atomSubset is None else toIndices("atomSubset", atomSubset, None)
         self._path = createOutput(file, append)
         self._file = FrameFile.open(self._path) if self._path.stat().st_size else None
+        if self._file is not None and self._file.numMissing < -1:
+            raise InvalidValueError(
+                f"Cannot append to {self._path}: it holds {-self._file.numMissing} frames that its header does not "
+                "count, and they would be lost. Use another file."
+            )
         self._run = int(append)
         if self._file is not None and self._file.numFrames:
             self._run += int(self._file.records()["run"][-1])
@@ -111,7 +118,8 @@ class InternalEnergyFrames:
     temperatures
         (frames, particles) in K.
     trajectory
-        The matching `mdtraj.Trajectory`, or None if none was asked for.
+        The matching `mdtraj.Trajectory`, or None if none was asked for. Its `time` is set to `times`, since DCD files
+        store none and OpenMM's XTC files assume that the step size never changes.
     compositions
         From the name of each species to its molecules, (frames, particles). Empty for a run without reactions.
     """
@@ -162,14 +170,23 @@ def loadInternalEnergies(
     if path.stat().st_size == 0:
         raise InvalidValueError(f"{path} is empty: the run has not reached its first report.")
     stored = FrameFile.open(path)
+    if stored.numMissing > 0:
+        damage = (
+            f"{path} holds only {stored.numFrames} of the {stored.numFrames + stored.numMissing} frames that its "
+            "header counts. It was cut short or its header is damaged, so copy it again."
+        )
+        if stored.numFrames == 0:
+            raise InvalidValueError(damage)
+        warnings.warn(damage, stacklevel=2)
     records = stored.records()
     if isFileName:
         trajectory = _loadTrajectory(os.fspath(trajectory), top)
     if trajectory is not None:
         count = countSharedFrames(path, records, trajectory)
         records = records[:count]
-        if stride > 1 or count < trajectory.n_frames:
-            trajectory = trajectory[:count:stride]
+        isWhole = stride == 1 and count == trajectory.n_frames
+        trajectory = copy.copy(trajectory) if isWhole else trajectory[:count:stride]  # the caller's keeps its times
+        trajectory.time = np.array(records["time"][::stride])
     records = records[::stride]
     return InternalEnergyFrames(
         steps=np.array(records["step"]),

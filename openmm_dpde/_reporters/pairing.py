@@ -32,7 +32,7 @@ def countSharedFrames(path: Path, records: NDArray[Any], trajectory: Any) -> int
     hasGaps = records["run"].any() or len(np.unique(np.diff(records["step"][1:]))) > 1
     if abs(extra) > 1 or (extra and hasGaps):
         raise InvalidValueError(f"{counts}. Give both reporters the same interval and append, or {_SEPARATELY}.")
-    if theirs is not None and not agree and (extra or not _isCounted(theirs)):
+    if theirs is not None and not agree and (extra or not _isCounted(theirs, records["run"])):
         starts = f"{path} starts at {ours[0]:g} ps and the trajectory at {theirs[0]:g} ps" if count else counts
         if _agree(ours, theirs[1:]):
             raise InvalidValueError(f"{starts}, one frame earlier. Pass trajectory[1:], from mdtraj.load.")
@@ -56,9 +56,11 @@ def _storedTimes(trajectory: Any) -> NDArray[np.float64] | None:
     return times.astype(float) if times.dtype.kind == "f" and times.any() | (times.size == 1) else None
 
 
-def _isCounted(times: NDArray[np.float64]) -> bool:
-    """OpenMM's XTCReporter writes multiples of its interval, whenever it started."""
-    return len(times) > 0 and times[0] > 0 and bool(np.allclose(times, times[0] * np.arange(1, len(times) + 1)))
+def _isCounted(times: NDArray[np.float64], runs: NDArray[np.int32]) -> bool:
+    """Each XTCReporter of OpenMM writes multiples of its own first interval, whenever it started."""
+    intervals = times / np.arange(1, len(times) + 1)
+    isSteady = np.isclose(intervals[1:], intervals[:-1]) | (np.diff(runs) != 0)
+    return len(times) > 0 and times[0] > 0 and bool(isSteady.all())
 
 
 def _agree(ours: NDArray[np.float64], theirs: NDArray[np.float64]) -> bool:

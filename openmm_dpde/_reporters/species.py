@@ -32,12 +32,13 @@ def getAmounts(integrator: DPDEIntegrator, numParticles: int, columns: tuple[str
 
 def sumFormationEnergies(integrator: DPDEIntegrator, numParticles: int, amounts: Amounts) -> float:
     """Return the energy of formation of all molecules in kJ/mol. It may differ from type to type for one name."""
-    types, total = getParticleTypes(integrator, numParticles), 0.0
-    for kind in np.unique(types).tolist():
-        eos, members = integrator.getTypeEOS(kind), types == kind
+    types, inverse = np.unique(getParticleTypes(integrator, numParticles), return_inverse=True)
+    molecules, total = {name: np.bincount(inverse, column) for name, column in amounts.items()}, 0.0
+    for index, kind in enumerate(types.tolist()):
+        eos = integrator.getTypeEOS(kind)
         eos = eos.eos if isinstance(eos, MieGruneisenEOS) else eos
         for species in eos.species if isinstance(eos, ReactiveEOS) else ():
             if species.name in amounts:  # not so if the type's particles hold no internal energy
                 energy = species.formationEnergy.value_in_unit(unit.kilojoule_per_mole)
-                total += energy * amounts[species.name][members].sum()
+                total += energy * molecules[species.name][index]
     return float(total)

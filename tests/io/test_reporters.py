@@ -407,3 +407,78 @@ def test_newer_or_foreign_array_is_refused():
         loadInternalEnergies("newer.npy")
     with pytest.raises(ValueError, match="not written by"):
         loadInternalEnergies("foreign.npy")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("restarts", [False, True])
+@pytest.mark.parametrize(("name", "reporter"), [("run.dcd", app.DCDReporter), ("run.xtc", app.XTCReporter)])
+def test_trajectory_gets_the_times_of_the_run(name, reporter, restarts):
+    simulation = createFluid(reporter(name, 2), InternalEnergyReporter("run.npy", 2))
+    simulation.step(4)
+    simulation.integrator.setStepSize(0.01)
+    if restarts:
+        simulation.reporters.clear()
+        simulation.reporters += [reporter(name, 2, append=True), InternalEnergyReporter("run.npy", 2, append=True)]
+    simulation.step(4)
+    frames = loadInternalEnergies("run.npy", name, top=simulation.topology, stride=3)
+    np.testing.assert_allclose(frames.trajectory.time, [0.1, 0.24])
+    given = mdtraj.load(name, top=frames.trajectory.topology)
+    stored = given.time.tolist()
+    np.testing.assert_allclose(loadInternalEnergies("run.npy", given).trajectory.time, [0.1, 0.2, 0.22, 0.24])
+    assert given.time.tolist() == stored
+
+
+def test_every_type_number_is_reported():
+    types = [-(2**31), -1, 0, 2]
+    simulation = createFluid(DPDEReporter("run.csv", 1), ExtendedXYZReporter("run.xyz", 1), count=4)
+    simulation.integrator.setEOS(ReservoirEOS(300))
+    for index, kind in enumerate(types):
+        simulation.integrator.setParticleType(index, kind)
+    simulation.step(1)
+    assert np.isnan(readCsv()[0, 7])
+    assert np.loadtxt("run.xyz", int, skiprows=2, usecols=4).tolist() == types
+
+
+def rewriteHeader(old, new):
+    content = Path("run.npy").read_bytes()
+    header = content[10:320].rstrip().replace(old, new).ljust(309) + b"\n"
+    Path("run.npy").write_bytes(content[:8] + len(header).to_bytes(2, "little") + header + content[320:])
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (b"(3,)", b"(50000000,)"),
+        (b"(3,)", b"(200000000,)"),
+        (b"(3,)", b"(10000000000000000000000,)"),
+        (b"(4,)", b"(" + b"-" * 9000 + b"4,)"),
+        (b"(4,)", b"(4, 4)"),
+        (b"'shape'", b"[]"),
+    ],
+    ids=["many particles", "too many", "far too many", "deep", "two axes", "bad key"],
+)
+def test_damaged_header_is_refused(old, new):
+    createFluid(InternalEnergyReporter("run.npy", 1), count=3).step(4)
+    rewriteHeader(old, new)
+    with pytest.raises(ValueError, match="header is damaged"):
+        loadInternalEnergies("run.npy")
+
+
+def test_wrong_count_loses_no_frame_silently():
+    createFluid(InternalEnergyReporter("run.npy", 1), ExtendedXYZReporter("run.xyz", 1), count=3).step(4)
+    rewriteHeader(b"(4,)", b"(4000000000000,)")
+    with pytest.warns(UserWarning, match="only 4 of the 4000000000000 frames"):
+        assert loadInternalEnergies("run.npy").steps.tolist() == [1, 2, 3, 4]
+    rewriteHeader(b"(4000000000000,)", b"(1,)")
+    with pytest.raises(ValueError, match="3 frames that its header does not count"):
+        InternalEnergyReporter("run.npy", 1, append=True)
+    damaged = "9" * 30 + Path("run.xyz").read_text()
+    Path("run.xyz").write_text(damaged)
+    with pytest.raises(ValueError, match="Correct the count"):
+        ExtendedXYZReporter("run.xyz", 1, append=True)
+    assert Path("run.xyz").read_text() == damaged
+
+
+def test_huge_subset_is_refused_before_it_is_listed():
+    with pytest.raises(ValueError, match="indices below 100,000,000"):
+        InternalEnergyReporter("run.npy", 1, atomSubset=range(10**15))
