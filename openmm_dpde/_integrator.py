@@ -36,7 +36,8 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
 
     Every setter takes effect at once, also on a live Context. The methods that read or set energies, temperatures,
     compositions, counts and ledgers need a Context. OpenMM's `setConstraintTolerance` and `setIntegrationForceGroups`
-    work as for any integrator.
+    work as for any integrator. The next step warns, once, of a setting that has no effect, of a change that has made
+    the internal temperatures jump, and of friction or conduction that the step is far too long for.
 
     Parameters
     ----------
@@ -185,7 +186,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return fromNative(self._cpp.eos)
 
     def setEOS(self, eos: EOS) -> None:
-        """Set the default equation of state. Internal energies stay as they are, so their temperatures change."""
+        """Set the EOS of the types without their own. Internal energies stay as they are, so set temperatures next."""
         self._cpp.eos = toNative(eos)
 
     def getTemperature(self) -> unit.Quantity:
@@ -275,7 +276,7 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
         return fromNative(self._cpp.getTypeEOS(asInteger("type", type)))
 
     def setTypeEOS(self, type: int, eos: EOS) -> None:
-        """Give a type its own equation of state. Internal energies stay as they are, so their temperatures change."""
+        """Give a type its own equation of state. Internal energies stay as they are, so set temperatures next."""
         self._cpp.setTypeEOS(asInteger("type", type), toNative(eos))
 
     def getNumTypePairs(self) -> int:

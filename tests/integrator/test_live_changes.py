@@ -51,6 +51,7 @@ def mixture():
     return setup
 
 
+@pytest.mark.filterwarnings("ignore:.*keeps the internal energies")
 @pytest.mark.parametrize("name", CHANGES)
 def test_a_live_change_gives_the_run_of_a_fresh_context(eachPlatform, name):
     live, unchanged = (mixture().start(eachPlatform, 1, 3) for _ in range(2))

@@ -15,6 +15,7 @@ from openmm_dpde import SoftRepulsionForce, TabulatedEOS
 COUNT = 192
 
 
+@pytest.mark.filterwarnings("ignore:The step does not resolve")
 def test_sparse_type_pairs_of_the_integrator_follow_the_oracle(platform):
     pairs = {
         (i, (i * 7 + k) % COUNT): (1 + k, 5, 1.2, 0) for i in range(COUNT) for k in range(4) if i < (i * 7 + k) % COUNT

@@ -1,5 +1,7 @@
 """saveState() and loadState()."""
 
+from pathlib import Path
+
 import numpy as np
 import openmm
 import pytest
@@ -7,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from openmm import OpenMMException, app
 from systems import bare, createIntegrator, fluid, getEnergies, getPositions, getVelocities, snapshot, thermalize
 
-from openmm_dpde import createBeadTopology
+from openmm_dpde import ConstantEnthalpyBarostat, createBeadTopology, reduced
 
 N = 96
 
@@ -54,6 +56,39 @@ def test_replicas_from_one_state_differ_unless_they_share_a_seed(eachPlatform, f
     assert_allclose(sameSeed, expected, rtol=1e-5)
     for one, other in [(first, second), (first, expected), (second, expected)]:
         assert np.abs(one - other).mean() > 0.05
+
+
+def startHolding(platform, barostat, projection):
+    setup = fluid(N, repulsion=25)
+    if barostat:
+        force = ConstantEnthalpyBarostat(reduced.pressure(23.7))
+        force.setFrequency(1)
+        setup.system.addForce(force)
+    setup.integrator.setUseEnergyProjection(projection)
+    return setup.start(platform)
+
+
+@pytest.mark.parametrize(("barostat", "projection"), [(True, False), (False, True), (True, True)])
+def test_a_new_context_continues_with_the_barostats_width_and_the_projections_target(host, barostat, projection):
+    original, restarted = (startHolding(host, barostat, projection) for _ in range(2))
+    original.getIntegrator().step(57)
+    state = original.getState(positions=True, velocities=True, parameters=True, integratorParameters=True)
+    restarted.setState(openmm.XmlSerializer.deserialize(openmm.XmlSerializer.serialize(state)))
+    for context in (original, restarted):
+        context.getIntegrator().step(30)
+    # With both, the barostat's work is summed in a ledger that starts anew, and so is rounded differently.
+    assert_allclose(snapshot(restarted), snapshot(original), rtol=0, atol=1e-6 if barostat and projection else 0)
+
+
+def test_a_stored_state_keeps_the_barostats_width_and_the_projections_target(reference):
+    setup = fluid(2, density=0.01)
+    setup.system.addForce(ConstantEnthalpyBarostat(1))
+    setup.integrator.setUseEnergyProjection(True)
+    context = setup.start(reference)
+    context.setState(openmm.XmlSerializer.deserialize((Path(__file__).parents[1] / "data/state_v3.xml").read_text()))
+    assert_array_equal(getEnergies(context), [5, 6])
+    xml = openmm.XmlSerializer.serialize(context.getState(integratorParameters=True))
+    assert 'barostatAccepted="3" barostatAttempted="7" barostatWidth="2.5" dpdeVersion="3" projectionTarget="11"' in xml
 
 
 def test_langevin_state_leaves_the_internal_energies(eachPlatform, file):
@@ -119,7 +154,8 @@ def test_state_from_before_energies_were_set_leaves_them(reference, file):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('dpdeVersion="1"', 'dpdeVersion="3"', "version 3.*Upgrade"),
+        ('dpdeVersion="1"', 'dpdeVersion="4"', "version 4.*Upgrade"),
+        ('dpdeVersion="1"', 'dpdeVersion="3" barostatWidth="-1"', "barostatWidth is -1"),
         ('<Particle energy="1"/>', "", "95 internal energies for 96"),
         ('<Particle energy="1"/>', '<Particle energy="-1"/>', "particle 0 is -1"),
     ],

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "api/TypesInUse.h"
 #include "api/forces/PairForceModel.h"
 #include "api/forces/Spline.h"
 #include "openmm/Context.h"
@@ -29,6 +30,8 @@ public:
     void updateParametersInContext(OpenMM::Context& context) const;
     PairObservables observe(OpenMM::Context& context) const;
     PairForceModel compile(int numParticlesInContext) const;
+    /** A warning about a setting that applies to no particle, or nothing. */
+    virtual std::string describeIdleSetting() const { return {}; }
 
     /** The XML of what this class holds. A derived class adds its own, and is first constructed from that. */
     virtual void write(OpenMM::SerializationNode& node) const;
@@ -76,6 +79,22 @@ public:
                 pairs.createChildNode("Pair").setIntProperty("type1", type1).setIntProperty("type2", type2));
     }
 
+    std::string describeIdleSetting() const override {
+        if (typePairs.size() == 0)
+            return {};
+        const PairsInUse<Potential> pairs({particleTypes.begin(), particleTypes.end()}, typePairs, fallback);
+        if (pairs.lackingType)
+            return describeAbsentType("addTypePair()", *pairs.lackingType, getName());
+        const auto isDefault = [this](const Potential& potential) {
+            SplineStore own, other;
+            return potential.toRow(own) == fallback.toRow(other) && own.rows == other.rows;
+        };
+        if (pairs.usesDefault || isDefault(constructed) || pairs.any(isDefault))
+            return {};
+        return text("The new default of the ", getName(), " has no effect, since every two types have a type pair of ",
+                    "their own. Change those with setTypePairParameters().");
+    }
+
     /** For pairs of types without an entry of their own. */
     Potential fallback;
     TypePairs<Potential> typePairs;
@@ -92,6 +111,10 @@ protected:
         });
         model.splines = std::move(splines.rows);
     }
+
+private:
+    /** A constructor has to be given a default, so only another one says that the user expects it to act. */
+    Potential constructed = fallback;
 };
 
 } // namespace dpde

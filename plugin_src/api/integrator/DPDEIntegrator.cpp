@@ -23,6 +23,7 @@ DPDEIntegrator::TypePair requireValid(const DPDEIntegrator::TypePair& pair) {
 DPDEIntegrator::DPDEIntegrator(const EquationOfState& eos, const ScalarSettings& scalars, double stepSize)
     : settings(eos) {
     setScalars(scalars);
+    changedDefaults = {};
     DPDEIntegrator::setStepSize(stepSize);
     DPDEIntegrator::setConstraintTolerance(1e-5);
 }
@@ -57,6 +58,11 @@ void DPDEIntegrator::settingsChanged() {
         run->settingsChanged();
 }
 
+void DPDEIntegrator::eosWillChange() {
+    if (run)
+        run->eosWillChange();
+}
+
 void DPDEIntegrator::setScalars(const ScalarSettings& scalars) {
 #define DPDE_CHECK(Type, name, initial, version, check)                                                                \
     {                                                                                                                  \
@@ -73,13 +79,18 @@ void DPDEIntegrator::setScalars(const ScalarSettings& scalars) {
         static_cast<ScalarSettings&>(settings) = old;
         throw;
     }
+    changedDefaults.sigma |= settings.sigma != old.sigma;
+    changedDefaults.kappa |= settings.kappa != old.kappa;
+    changedDefaults.cutoff |= settings.cutoff != old.cutoff;
     settingsChanged();
     if (run && settings.numDimensions < old.numDimensions)
         run->flattenVelocities();
 }
 
 void DPDEIntegrator::setEOS(const EquationOfState& eos) {
+    eosWillChange();
     settings.eos = eos;
+    changedDefaults.eos = true;
     settingsChanged();
 }
 
@@ -150,6 +161,7 @@ int DPDEIntegrator::getParticleType(int particle) const {
 }
 
 void DPDEIntegrator::setParticleType(int particle, int type) {
+    eosWillChange();
     if (type == 0 && settings.particleTypes.erase(particle) > 0) {
         settingsChanged();
         return;
@@ -166,6 +178,7 @@ const EquationOfState& DPDEIntegrator::getTypeEOS(int type) const {
 }
 
 void DPDEIntegrator::setTypeEOS(int type, const EquationOfState& eos) {
+    eosWillChange();
     settings.typeEos.insert_or_assign(type, eos);
     settingsChanged();
 }
@@ -204,7 +217,7 @@ void DPDEIntegrator::initialize(ContextImpl& newContext) {
     if (run)
         throw OpenMMException("This DPDEIntegrator is already bound to a Context. Give each Context its own, for "
                               "example a copy.deepcopy() of this one.");
-    run = std::make_unique<Run>(newContext, *this, settings);
+    run = std::make_unique<Run>(newContext, *this, settings, changedDefaults);
     context = &newContext;
     siblings = findAllIn(newContext.getIntegrator());
     if (reinitializing && leftOver && owner == &newContext.getOwner())
@@ -253,7 +266,9 @@ void DPDEIntegrator::loadCheckpoint(std::istream& stream) {
                   "checkpoint, call setRandomNumberSeed() after loading it."));
 }
 
-void DPDEIntegrator::serializeParameters(SerializationNode& node) const { writeStateNode(getRun().save(), node); }
+void DPDEIntegrator::serializeParameters(SerializationNode& node) const {
+    writeStateNode(getRun().saveForState(), node);
+}
 
 void DPDEIntegrator::deserializeParameters(const SerializationNode& node) {
     if (const std::optional<Chunks> saved = readStateNode(node))

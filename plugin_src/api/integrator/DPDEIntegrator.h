@@ -70,10 +70,12 @@ protected:
 
 private:
     void settingsChanged();
+    void eosWillChange();
     void requireParticle(int particle) const;
     std::set<int> requireOnlyReservoirs() const;
 
     Settings settings;
+    SettingsReview::ChangedDefaults changedDefaults;
     std::optional<int> loadedSeed;
     std::unique_ptr<Run> run;
     /** All DPDEIntegrators of the Context. Those in one CompoundIntegrator share the particles' internal energies. */

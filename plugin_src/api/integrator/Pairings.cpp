@@ -11,6 +11,37 @@
 using namespace OpenMM;
 
 namespace dpde {
+
+/** One Force alone on the Reference platform, where it can be tried without disturbing the run. */
+struct ForceCopy {
+    ForceCopy(ContextImpl& original, const Force& force) {
+        for (int i = 0; i < original.getSystem().getNumParticles(); i++)
+            system.addParticle(original.getSystem().getParticleMass(i));
+        const Box box = boxOf(original);
+        system.setDefaultPeriodicBoxVectors(box[0], box[1], box[2]);
+        system.addForce(XmlSerializer::clone<Force>(force));
+        context = std::make_unique<Context>(system, integrator, Platform::getPlatformByName("Reference"));
+    }
+
+    /** Takes over the box and the parameters, with `forZero` in place of those that are 0. */
+    void follow(ContextImpl& original, double forZero) const {
+        const Box box = boxOf(original);
+        context->setPeriodicBoxVectors(box[0], box[1], box[2]);
+        for (const auto& [name, value] : original.getParameters())
+            if (context->getParameters().count(name) != 0)
+                context->setParameter(name, value != 0 ? value : forZero);
+    }
+
+    State evaluate(const std::vector<Vec3>& positions) const {
+        context->setPositions(positions);
+        return context->getState(State::Energy | State::Forces);
+    }
+
+    System system;
+    VerletIntegrator integrator = VerletIntegrator(1);
+    std::unique_ptr<Context> context;
+};
+
 namespace {
 
 /**
@@ -18,22 +49,12 @@ namespace {
  * parameters that are 0 switched on.
  */
 bool feelsWrapping(ContextImpl& context, const Force& force, bool movesAlike) {
-    System system;
-    for (int i = 0; i < context.getSystem().getNumParticles(); i++)
-        system.addParticle(context.getSystem().getParticleMass(i));
+    const ForceCopy copy(context, force);
+    copy.follow(context, 1);
     const Box box = boxOf(context);
-    system.setDefaultPeriodicBoxVectors(box[0], box[1], box[2]);
-    system.addForce(XmlSerializer::clone<Force>(force));
-    VerletIntegrator integrator(1);
-    Context probe(system, integrator, Platform::getPlatformByName("Reference"));
-    for (const auto& [name, value] : context.getParameters())
-        if (probe.getParameters().count(name) != 0)
-            probe.setParameter(name, value != 0 ? value : 1);
-
     std::vector<Vec3> positions;
     context.getPositions(positions);
-    probe.setPositions(positions);
-    const State original = probe.getState(State::Energy | State::Forces);
+    const State original = copy.evaluate(positions);
     for (const Vec3& shift : {box[0], box[1], box[2], -box[0], -box[1], -box[2]}) {
         std::minstd_rand random(1); // NOLINT(bugprone-random-generator-seed): any uneven sequence will do
         std::vector<Vec3> moved = positions;
@@ -42,8 +63,7 @@ bool feelsWrapping(ContextImpl& context, const Force& force, bool movesAlike) {
             for (const int particle : molecule)
                 moved[particle] += shift * times;
         }
-        probe.setPositions(moved);
-        const State state = probe.getState(State::Energy | State::Forces);
+        const State state = copy.evaluate(moved);
         const auto work = [&](const Vec3& push) { return std::sqrt(push.dot(push) * shift.dot(shift)); };
         double change = std::abs(state.getPotentialEnergy() - original.getPotentialEnergy()), scale = 1e-4;
         for (std::size_t i = 0; i < positions.size(); i++) {
@@ -52,6 +72,43 @@ bool feelsWrapping(ContextImpl& context, const Force& force, bool movesAlike) {
         }
         if (!(change <= 1e-4 * scale))
             return true;
+    }
+    return false;
+}
+
+/**
+ * Whether the energy of a force has jumped in the last step, by more than a hundredth of a particle's kinetic energy.
+ * The part of a change that is not the force's work vanishes as the path is halved, unless it is a jump.
+ */
+bool hasJumped(Dynamics& d, const ForceCopy& copy) {
+    copy.follow(d.context, 0);
+    std::vector<Vec3> positions, velocities;
+    d.context.getPositions(positions);
+    d.context.getVelocities(velocities);
+    const auto stateAt = [&](double time) {
+        std::vector<Vec3> moved = positions;
+        for (std::size_t i = 0; i < moved.size(); i++)
+            moved[i] += velocities[i] * time;
+        return copy.evaluate(moved);
+    };
+    const auto unexplained = [&](const State& from, const State& to, double duration) {
+        double change = to.getPotentialEnergy() - from.getPotentialEnergy();
+        for (std::size_t i = 0; i < velocities.size(); i++)
+            change += 0.5 * duration * velocities[i].dot(from.getForces()[i] + to.getForces()[i]);
+        return std::abs(change);
+    };
+    double duration = d.integrator.getStepSize(), start = -duration;
+    State first = stateAt(start), last = stateAt(0);
+    const double least = 0.01 * d.kernel.sumEnergies().kinetic / d.beads.size() +
+                         1e-10 * std::abs(last.getPotentialEnergy()); // above its rounding
+    for (int halvings = 0; unexplained(first, last, duration) > least; halvings++) {
+        if (halvings == 20)
+            return true;
+        duration /= 2;
+        const State middle = stateAt(start + duration);
+        const bool isLate = unexplained(middle, last, duration) > unexplained(first, middle, duration);
+        (isLate ? first : last) = middle;
+        start += isLate ? duration : 0;
     }
     return false;
 }
@@ -98,6 +155,29 @@ bool Pairings::warnOfBarostat(const Force& force) {
                 return text(" is at ", own, " K, but a reservoir at ", eos.temperature(1),
                             " K, so the pressure is not the one that was set. Give both one temperature.");
             });
+    return true;
+}
+
+bool Pairings::warnOfJumps() {
+    if (numProjected++ < nextLook)
+        return true;
+    nextLook = numProjected + std::min<std::uint64_t>(numProjected / 4, 200);
+    const std::vector<const Force*>& outer = d.survey.foreignForces;
+    const auto groups = static_cast<unsigned>(d.integrator.getIntegrationForceGroups());
+    for (const auto& [force, bindsMolecules] : d.survey.absoluteForces) {
+        if (given.count({force, 1}) != 0 || std::count(outer.begin(), outer.end(), force) == 0 ||
+            (groups >> force->getForceGroup() & 1U) == 0)
+            continue;
+        std::shared_ptr<ForceCopy>& copy = copies[force];
+        if (!copy)
+            copy = std::make_shared<ForceCopy>(d.context, *force);
+        if (hasJumped(d, *copy) && !warnOnce(*force, 1, [] {
+                return " has an energy that jumps as particles move. The energy projection takes each jump for an "
+                       "error, and so removes the work of a force that drives a flow. Call "
+                       "setUseEnergyProjection(False), or make the energy continuous.";
+            }))
+            return false;
+    }
     return true;
 }
 

@@ -6,6 +6,8 @@
 
 namespace dpde {
 
+struct ForceCopy;
+
 /** Warns, once each, of Forces that run beside a DPDEIntegrator but may not do what the user expects. */
 class Pairings {
 public:
@@ -14,7 +16,10 @@ public:
     /** These return false if the user has made a warning an error, which Python is then about to raise. */
     bool warnBeforeSteps();
     bool warnOfWrapping();
+    /** Called after each projected step, and looks at ever fewer of them. */
+    bool warnOfJumps();
     void parametersChanged() { numChanges++; }
+    void forcesChanged() { copies.clear(); }
 
 private:
     bool warnOfBarostat(const OpenMM::Force& barostat);
@@ -24,6 +29,8 @@ private:
     Dynamics& d;
     std::set<std::pair<const OpenMM::Force*, int>> given;
     std::uint64_t numChanges = 0, nextProbe = 0;
+    std::uint64_t numProjected = 0, nextLook = 0;
+    std::map<const OpenMM::Force*, std::shared_ptr<ForceCopy>> copies;
 };
 
 } // namespace dpde

@@ -55,8 +55,9 @@ double Dynamics::evaluateForces(bool includeEnergy) {
     return energy;
 }
 
-Run::Run(ContextImpl& context, const Integrator& integrator, const Settings& settings)
-    : Dynamics(context, integrator, settings), pairings(*this) {
+Run::Run(ContextImpl& context, const Integrator& integrator, const Settings& settings,
+         SettingsReview::ChangedDefaults& changedDefaults)
+    : Dynamics(context, integrator, settings), pairings(*this), review(*this, changedDefaults) {
     if (beads.size() == 0)
         throw InvalidValue("The System has only virtual sites. DPDE needs at least one particle.");
     setSeed(settings.randomNumberSeed);
@@ -79,7 +80,7 @@ void Run::step(int steps) {
         return;
     requireEnergies();
     checkStages();
-    if (!pairings.warnBeforeSteps())
+    if (!pairings.warnBeforeSteps() || !review.warnBeforeSteps())
         return;
     if (survey.changesSilently)
         savedForces.invalidate();
@@ -93,6 +94,8 @@ void Run::step(int steps) {
             lastCheck = Clock::now();
         }
         takeStep();
+        if (settings.energyProjection && !pairings.warnOfJumps())
+            break;
     }
     synchronize();
 }

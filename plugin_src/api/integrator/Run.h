@@ -2,6 +2,7 @@
 
 #include "api/integrator/Dynamics.h"
 #include "api/integrator/Pairings.h"
+#include "api/integrator/SettingsReview.h"
 #include "api/state/Compositions.h"
 
 namespace dpde {
@@ -19,7 +20,8 @@ public:
 /** A DPDEIntegrator at work in one Context: the stages of its step, and what users read and set between steps. */
 class Run : public Dynamics {
 public:
-    Run(OpenMM::ContextImpl& context, const OpenMM::Integrator& integrator, const Settings& settings);
+    Run(OpenMM::ContextImpl& context, const OpenMM::Integrator& integrator, const Settings& settings,
+        SettingsReview::ChangedDefaults& changedDefaults);
     Run(const Run&) = delete;
     Run& operator=(const Run&) = delete;
 
@@ -28,6 +30,8 @@ public:
 
     void checkStages();
     void settingsChanged();
+    /** Called before a setter gives beads another EOS. */
+    void eosWillChange() { review.noteTemperatures(); }
     /** Sets v_z to 0. */
     void flattenVelocities();
     void stateChanged(OpenMM::State::DataType changed);
@@ -62,7 +66,9 @@ public:
     Chunks save();
     /** Takes over all of `saved`. The System may have changed since, so its energies are checked when next used. */
     void restore(const Chunks& saved);
-    /** Takes over the fields that a State has, and its sweep number unless that would repeat noise. */
+    /** A State has no ledger, so here the projection's target is the total energy itself. */
+    Chunks saveForState();
+    /** Takes over what a State has, and its sweep number unless that would repeat noise. */
     void adopt(const Chunks& saved);
     /** Takes over the fields and the sweep number from whichever of the Context's Runs was used last. */
     void catchUp(const std::vector<Run*>& runs);
@@ -81,6 +87,7 @@ private:
 
     std::vector<std::unique_ptr<Stage>> stages;
     Pairings pairings;
+    SettingsReview review;
     Energies energies = Energies::Unset;
     /** The columns of the CompositionField. */
     std::vector<std::string> speciesNames;

@@ -28,6 +28,10 @@ void Run::stateChanged(State::DataType changed) {
     positionsTouched |= changed == State::Positions;
     if (changed == State::Parameters || changed == State::Energy)
         pairings.parametersChanged();
+    if (changed == State::Energy) {
+        pairings.forcesChanged();
+        review.forcesChanged();
+    }
     if (changed != State::Velocities)
         savedForces.invalidate();
     else if (settings.numDimensions == 2)
@@ -93,11 +97,13 @@ void Run::setInternalEnergies(const std::vector<double>& values) {
     kernel.setField(InternalEnergyField, collectIntoBeads(beads, values));
     energies = Energies::Valid;
     energyTouched = true;
+    review.energiesSet(false);
 }
 
 void Run::setInternalEnergiesToTemperature(const std::vector<double>& temperatures, int randomSeed) {
     updateModel();
     setInternalEnergies(drawCanonicalEnergies(beads, getBeadEquations(), temperatures, seedOrUnique(randomSeed)));
+    review.energiesSet(true);
 }
 
 double Run::computeKineticEnergy() {
@@ -170,6 +176,14 @@ void Run::restore(const Chunks& saved) {
     for (const auto& stage : stages)
         stage->restore(saved);
     energyTouched = true;
+    review.energiesSet(false);
+}
+
+Chunks Run::saveForState() {
+    Chunks chunks = save();
+    if (const std::optional<double> target = chunks.get<double>("ProjectionTarget"))
+        chunks.put("ProjectionTarget", *target + ledger.driven());
+    return chunks;
 }
 
 void Run::adopt(const Chunks& saved) {
@@ -187,6 +201,17 @@ void Run::adopt(const Chunks& saved) {
         store(*compositions);
     // Replicas that take turns in one Context would otherwise all get the same noise.
     sweepNumber = std::max(sweepNumber, saved.get<std::uint64_t>("SweepNumber").value_or(0));
+
+    Chunks merged; // the stages keep what a State does not have
+    for (const auto& stage : stages)
+        stage->save(merged);
+    for (const auto& [name, content] : saved.bytes)
+        merged.bytes[name] = content;
+    if (const std::optional<double> total = saved.get<double>("ProjectionTarget"))
+        merged.put("ProjectionTarget", *total - ledger.driven());
+    for (const auto& stage : stages)
+        stage->restore(merged);
+    energyTouched = true;
 }
 
 void Run::catchUp(const std::vector<Run*>& runs) {
@@ -207,6 +232,7 @@ void Run::catchUp(const std::vector<Run*>& runs) {
     transport = latest->transport;
     sweepNumber = latest->sweepNumber;
     energyTouched = true;
+    review.energiesSet(false);
 }
 
 } // namespace dpde

@@ -18,6 +18,7 @@ std::vector<double> Run::getLocalDensities() {
 void Run::setInternalTemperatures(const std::vector<double>& temperatures) {
     updateModel();
     setInternalEnergies(findEnergiesAt(beads, getBeadEquations(), temperatures));
+    review.energiesSet(true);
 }
 
 Compositions Run::getCompositions() {
@@ -28,6 +29,7 @@ Compositions Run::getCompositions() {
 
 void Run::setCompositions(const AmountsByName& amounts) {
     const Model& current = updateModel();
+    review.noteTemperatures();
     kernel.setField(CompositionField, replaceCompositions(beads, current, kernel.getField(CompositionField), amounts));
     energyTouched = true;
 }

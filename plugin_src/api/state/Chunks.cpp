@@ -12,10 +12,22 @@ namespace dpde {
 namespace {
 
 constexpr int CheckpointVersion = 2;
-/** Version 2 has compositions. A State without them is still written as version 1. */
-constexpr int StateVersion = 2;
+/** Version 2 adds compositions, and 3 the StageNumbers. A State is written in the lowest version that holds it. */
+constexpr int StateVersion = 3;
 // A CompoundIntegrator that is handed this checkpoint by mistake takes the first four bytes as an index, unchecked.
 constexpr std::array<char, 8> Magic = {0, 0, 0, 0, 'D', 'P', 'D', 'E'};
+
+/** Eight bytes of a stage's chunk, as an attribute of a State. */
+struct StageNumber {
+    const char *chunk, *attribute;
+    std::size_t place;
+    bool isCount;
+};
+
+constexpr std::array<StageNumber, 4> StageNumbers = {{{"BarostatWidth", "barostatWidth", 0, false},
+                                                      {"BarostatWidth", "barostatAttempted", 1, true},
+                                                      {"BarostatWidth", "barostatAccepted", 2, true},
+                                                      {"ProjectionTarget", "projectionTarget", 0, false}}};
 
 [[noreturn]] void refuseCheckpoint(const char* reason) {
     throw OpenMMException(text(reason, " The internal energies are as they were, but OpenMM has already read its own "
@@ -100,11 +112,22 @@ Chunks readCheckpoint(std::istream& stream) {
 }
 
 void writeStateNode(const Chunks& chunks, SerializationNode& node) {
-    // Not "version": integrators that read that property must not take this node for one of theirs.
-    const auto species = chunks.bytes.find("Species");
-    node.setIntProperty("dpdeVersion", species != chunks.bytes.end() ? StateVersion : 1);
-    if (species != chunks.bytes.end())
+    int version = 1;
+    if (const auto species = chunks.bytes.find("Species"); species != chunks.bytes.end()) {
         node.setStringProperty("species", species->second);
+        version = 2;
+    }
+    for (const auto& [chunk, attribute, place, isCount] : StageNumbers) {
+        if (chunks.bytes.count(chunk) == 0)
+            continue;
+        if (isCount)
+            node.setLongProperty(attribute, chunks.getArray<long long>(chunk).at(place));
+        else
+            node.setDoubleProperty(attribute, chunks.getArray<double>(chunk).at(place));
+        version = 3;
+    }
+    // Not "version": integrators that read that property must not take this node for one of theirs.
+    node.setIntProperty("dpdeVersion", version);
     node.setLongProperty("sweepNumber", chunks.get<long long>("SweepNumber").value_or(0));
     for (const auto& [name, attribute] : FieldFormats) {
         const std::vector<double> values = chunks.getArray<double>(name);
@@ -134,6 +157,11 @@ std::optional<Chunks> readStateNode(const SerializationNode& node) {
     chunks.put("SweepNumber", node.getLongProperty("sweepNumber"));
     if (node.hasProperty("species"))
         chunks.bytes["Species"] = node.getStringProperty("species");
+    requireNonNegative("The State's barostatWidth", node.getDoubleProperty("barostatWidth", 0));
+    for (const auto& [chunk, attribute, place, isCount] : StageNumbers)
+        if (place == 0 ? node.hasProperty(attribute) : chunks.bytes.count(chunk) != 0)
+            chunks.bytes[chunk] +=
+                isCount ? bytesOf(node.getLongProperty(attribute)) : bytesOf(node.getDoubleProperty(attribute));
     for (const SerializationNode& field : node.getChildren())
         for (const auto& [name, attribute] : FieldFormats)
             if (field.getName() == name)
