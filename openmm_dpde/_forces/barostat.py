@@ -14,8 +14,8 @@ class ConstantEnthalpyBarostat(NativeForce):
     .. math:: H = E_\text{kinetic} + U + \sum_i \varepsilon_i + P V
 
     The internal energies pay for each move, so compression heats the fluid. If every particle has a `ReservoirEOS`, the
-    run is at constant temperature and pressure. Molecules move as rigid bodies. It needs a `DPDEIntegrator`, whose seed
-    it shares.
+    run is at constant temperature and pressure. Small molecules move as rigid bodies, and long ones and networks are
+    strained. It needs a `DPDEIntegrator`, whose seed it shares.
 
     Parameters
     ----------

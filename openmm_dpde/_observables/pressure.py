@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-from weakref import WeakKeyDictionary
-
 import numpy as np
 import openmm
 from numpy.typing import ArrayLike, NDArray
@@ -13,9 +10,6 @@ from openmm import app, unit
 from .._loader import native
 from .._particles import findContext
 from .._units import PRESSURE
-
-#: A gauge keeps the private Context in which OpenMM's Forces are strained.
-_gauges: WeakKeyDictionary[openmm.Context, Any] = WeakKeyDictionary()
 
 
 def computePressure(context: openmm.Context | app.Simulation) -> unit.Quantity:
@@ -26,19 +20,19 @@ def computePressure(context: openmm.Context | app.Simulation) -> unit.Quantity:
     >>> pressure = computePressure(simulation)
     """
     context = findContext(context)
-    return PRESSURE.quantity(meanPressure(context, _measure(context, offDiagonal=False)))
+    return PRESSURE.quantity(meanPressure(context, _measure(context, complete=False)))
 
 
 def computePressureTensor(context: openmm.Context | app.Simulation) -> unit.Quantity:
     """The symmetric 3 x 3 pressure tensor at this instant in bar, with its kinetic, conservative and thermal parts.
 
     It works under any integrator, needs periodic boundaries, and leaves the run as it was. The Forces are those of the
-    integrator's force groups, without any `CustomExternalForce`. Friction and noise are left out. In two dimensions the
+    integrator's force groups, without any external field. Friction and noise are left out. In two dimensions the
     elements with z are 0, and the volume is still that of the box.
 
     >>> shear = computePressureTensor(simulation)[0, 1]
     """
-    return PRESSURE.quantity(_measure(findContext(context), offDiagonal=True))
+    return PRESSURE.quantity(_measure(findContext(context), complete=True))
 
 
 def meanPressure(context: openmm.Context, tensor: NDArray[np.float64]) -> float:
@@ -50,7 +44,5 @@ def toMatrices(elements: ArrayLike) -> NDArray[np.float64]:
     return np.asarray(elements, float)[..., [[0, 3, 4], [3, 1, 5], [4, 5, 2]]]
 
 
-def _measure(context: openmm.Context, *, offDiagonal: bool) -> NDArray[np.float64]:
-    if context not in _gauges:
-        _gauges[context] = native.PressureGauge()
-    return toMatrices(_gauges[context].computeTensor(int(context.this), offDiagonal))
+def _measure(context: openmm.Context, *, complete: bool) -> NDArray[np.float64]:
+    return toMatrices(native.computePressureTensor(int(context.this), complete))

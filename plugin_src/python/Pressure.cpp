@@ -8,20 +8,18 @@ namespace dpde {
 
 void bindPressure(nb::module_& module) {
     using OpenMM::Context;
-    nb::class_<PressureGauge>(module, "PressureGauge")
-        .def(nb::init<>())
-        .def(
-            "computeTensor",
-            [](PressureGauge& gauge, std::uintptr_t context, bool offDiagonal) {
-                return gauge.computeTensor(*objectAt<Context>(context), offDiagonal);
-            },
-            WithoutGil());
+    module.def(
+        "computePressureTensor",
+        [](std::uintptr_t context, bool complete) {
+            return computePressureTensor(*objectAt<Context>(context), complete);
+        },
+        WithoutGil());
     using Bins = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::c_contig>;
     module.def("sumStressByBin", [](std::uintptr_t context, const Bins& bins, const Doubles& flows) {
         std::vector<OpenMM::Vec3> vectors(flows.size() / 3);
         for (std::size_t i = 0; i < vectors.size(); i++)
             vectors[i] = {flows(3 * i), flows(3 * i + 1), flows(3 * i + 2)};
-        return toArray(PressureGauge::sumByBin(*objectAt<Context>(context), bins.data(), vectors));
+        return toArray(sumStressByBin(*objectAt<Context>(context), bins.data(), vectors));
     });
     module.def("getNumDimensions",
                [](std::uintptr_t context) { return getNumDimensions(*objectAt<Context>(context)); });

@@ -195,9 +195,30 @@ def test_moving_particles_by_hand_leaves_their_energies(eachPlatform):
     moved.setPositions(getPositions(fresh))
     assert (getEnergies(moved) == energies).all()
     fresh.setState(moved.getState(positions=True, velocities=True, integratorParameters=True))
-    for context in (moved, fresh):
-        context.getIntegrator().step(2)
+    with pytest.warns(UserWarning, match="leaves the internal energies as they are"):
+        moved.getIntegrator().step(2)
+    fresh.getIntegrator().step(2)
     assert snapshot(moved) == pytest.approx(snapshot(fresh), abs=1e-12 if eachPlatform.precision != "single" else 1e-4)
+
+
+def test_a_new_volume_by_hand_is_reported_once_and_a_new_start_is_not(reference):
+    setup = fluid(81, thermal())
+    context = setup.start(reference)
+
+    def stepAndResize():
+        setup.integrator.step(1)
+        context.setPeriodicBoxVectors(*getBox(context) * 1.01)
+
+    checkpoint = context.createCheckpoint()
+    stepAndResize()
+    setup.integrator.setInternalEnergies(2 * getEnergies(context))
+    stepAndResize()
+    context.loadCheckpoint(checkpoint)
+    stepAndResize()
+    with pytest.warns(UserWarning, match="adiabatic compression") as caught:
+        for _ in range(3):
+            stepAndResize()
+    assert len(caught) == 1
 
 
 def test_a_live_change_switches_it_on_and_off(host):

@@ -12,7 +12,7 @@ from checkpoints import chunksOf
 from estimates import assertMean
 from numpy.testing import assert_allclose, assert_array_equal
 from openmm import XmlSerializer, unit
-from pair_forces import TRICLINIC, customForce
+from pair_forces import TRICLINIC, customForce, withParticles
 from scipy import integrate, stats
 from systems import (
     KB,
@@ -31,8 +31,10 @@ from systems import (
 from openmm_dpde import (
     ConstantEnthalpyBarostat,
     MieGruneisenEOS,
+    PairPotential,
     ReservoirEOS,
     SoftRepulsionForce,
+    TabulatedPairForce,
     computePressure,
     reduced,
 )
@@ -217,6 +219,63 @@ def test_molecules_move_rigidly_along_the_named_axes(host):
     shifts = (0.75 * before[:, :1] + 0.25 * before[:, 1:2]) * (stretch - 1)
     assert_allclose(getPositions(context).reshape(10, 3, 3), before + shifts, atol=1e-6)
     assert abs(getEnergies(context)[0]) < 1e-10  # a reservoir pays nothing while others can
+
+
+@pytest.mark.parametrize(("length", "periodic"), [(4, True), (28, False)], ids=["periodic bonds", "long chain"])
+def test_networks_and_long_chains_are_strained_bead_by_bead(host, length, periodic):
+    setup = fluid(28, masses=(3, 1), stepSize=1e-30)
+    bonds = openmm.HarmonicBondForce()
+    bonds.setUsesPeriodicBoundaryConditions(periodic)
+    for i in range(0, 28, 2):
+        setup.system.addConstraint(i, i + 1, np.linalg.norm(setup.positions[i] - setup.positions[i + 1]))
+        if i % length:
+            bonds.addBond(i - 1, i, 0.5, 1)
+    setup.system.addForce(bonds)
+    context = withBarostat(setup, 0.1).start(host)
+    before, edge = getPositions(context).reshape(14, 2, 3), getBox(context)[0, 0]
+    setup.integrator.step(30)
+    stretch = getBox(context)[0, 0] / edge
+    assert abs(stretch - 1) > 0.001
+    shifts = (0.75 * before[:, :1] + 0.25 * before[:, 1:]) * (stretch - 1)
+    assert_allclose(getPositions(context).reshape(14, 2, 3), before + shifts, atol=1e-6)
+
+
+def test_each_strained_bead_counts_in_the_volume(reference):
+    """Bonds without strength leave an ideal gas of six, whose volume has the mean 7 kB T/P."""
+    setup, bonds = fluid(6, ReservoirEOS(2 / KB), cutoff=0.001, box=(2, 2, 2)), openmm.HarmonicBondForce()
+    bonds.setUsesPeriodicBoundaryConditions(True)
+    for i in range(5):
+        bonds.addBond(i, i + 1, 1, 0)
+    setup.system.addForce(bonds)
+    assertMean(sample(withBarostat(setup, 0.5).start(reference), volumeOf, 4000, 6), 28, resolution=0.06, blocks=25)
+
+
+@pytest.mark.parametrize(("kind", "dimensions"), [("ours", 3), ("ours", 2), ("stock", 3)])
+def test_a_jump_at_the_cutoff_changes_no_move(eachPlatform, kind, dimensions):
+    """The particles feel no jump, so the moves must be those of the shifted potential, also after an update."""
+
+    def volumeAfterMoves(jump):
+        box = (4, 4, 4) if dimensions == 3 else (8, 8, 0.5)
+        setup = withBarostat(fluid(192, box=box, dimensions=dimensions, stepSize=1e-30), 20)
+        if kind == "ours":
+            force = withParticles(TabulatedPairForce(PairPotential.fromExpression("9*(1-r)^2", 1)), 192, (0, 1))
+            force.addTypePair(0, 1, PairPotential.fromExpression(f"9*(0.8-r)^2+{jump}", 0.8))
+            force.addExclusion(0, 1)
+        else:
+            force = customForce("9*(1-r)^2+jump; jump=q1*q2", 1, [{"q": jump}] * 192)
+        setup.system.addForce(force)
+        context = setup.start(eachPlatform)
+        setup.integrator.step(15)
+        if kind == "ours":
+            force.setTypePairParameters(0, 0, 1, PairPotential.fromExpression(f"9*(0.8-r)^2-{jump}", 0.8))
+        else:
+            for i in range(96):
+                force.setParticleParameters(i, [-jump])
+        force.updateParametersInContext(context)
+        setup.integrator.step(15)
+        return volumeOf(context), bare(setup.integrator.getInternalEnergies()).sum()
+
+    assert volumeAfterMoves(3) == pytest.approx(volumeAfterMoves(0), rel=1e-4)
 
 
 def test_the_frequency_is_live(reference):

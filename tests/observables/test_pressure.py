@@ -230,10 +230,109 @@ def test_live_changes_of_a_stock_force(reference):
     assertTensor(tensorOf(context), 3 * one, 1e-5)
     for i in range(125):
         force.setParticleParameters(i, [2])
-    with pytest.raises(openmm.OpenMMException, match="updateParametersInContext"):
-        tensorOf(context)
+    assertTensor(tensorOf(context), 3 * one, 1e-5)  # the Context has not been told
     force.updateParametersInContext(context)
     assertTensor(tensorOf(context), 9 * one, 1e-5)
+    context.reinitialize(preserveState=True)
+    force.setParticleParameters(0, [50])
+    with pytest.raises(openmm.OpenMMException, match="updateParametersInContext"):
+        tensorOf(context)
+
+
+def test_an_update_that_keeps_the_energy_is_followed(eachPlatform):
+    """A bond goes from stretched to compressed."""
+    bonds, positions = openmm.HarmonicBondForce(), jitteredLattice(side=4, jitter=0)
+    bonds.addBond(0, 1, 1.2, 100)
+    bonds.setUsesPeriodicBoundaryConditions(True)
+    context = createContext(eachPlatform, [bonds], positions)
+    assert tensorOf(context)[2, 2] * 5.2**3 == pytest.approx(-13, rel=1e-3)
+    bonds.setBondParameters(0, 0, 1, 1.4, 100)
+    bonds.updateParametersInContext(context)
+    assert tensorOf(context)[2, 2] * 5.2**3 == pytest.approx(13, rel=1e-3)
+
+
+def lennardJones(count, method):
+    force = openmm.NonbondedForce()
+    force.setNonbondedMethod(method)
+    force.setCutoffDistance(RANGE)
+    force.setUseDispersionCorrection(False)
+    for _ in range(count):
+        force.addParticle(0, 1, 1)
+    return force
+
+
+@pytest.mark.parametrize("kind", ["custom", "CutoffPeriodic", "PME"])
+def test_a_jump_at_the_cutoff_is_no_pressure(host, kind):
+    positions = jitteredLattice(TRICLINIC)
+    if kind == "custom":
+        force = customForce("4*(x^2-x); x=r^-6", RANGE, [{}] * 125)
+    else:
+        force = lennardJones(125, getattr(openmm.NonbondedForce, kind))
+    deltas, r = separations(positions, TRICLINIC)
+    assert (abs(r / RANGE - 1) < 5e-4).any()  # or no pair would cross
+    expected = 0.5 * np.einsum("ij,ijk,ijl->kl", (r < RANGE) * (48 * r**-14 - 24 * r**-8), deltas, deltas) / 5.2**3
+    assertTensor(tensorOf(createContext(host, [force], positions, TRICLINIC)), expected, 1e-3)
+
+
+def test_openmms_barostat_beside_a_jump_is_reported(reference):
+    forces = [lennardJones(125, openmm.NonbondedForce.CutoffPeriodic), openmm.MonteCarloBarostat(1, 300)]
+    context = createContext(reference, forces, jitteredLattice())
+    with pytest.warns(UserWarning, match="MonteCarloBarostat feels that jump") as caught:
+        computePressure(context)
+        computePressure(context)
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize("method", ["Ewald", "PME", "LJPME"])
+def test_rock_salt_has_madelungs_pressure(host, method):
+    sites, force = np.indices([4] * 3).reshape(3, -1).T, openmm.NonbondedForce()
+    force.setNonbondedMethod(getattr(force, method))
+    force.setCutoffDistance(0.95)
+    force.setEwaldErrorTolerance(1e-5)
+    for site in sites:
+        force.addParticle((-1.0) ** site.sum(), 0.3, 0)
+    context = createContext(host, [force], 0.5 * sites, 2 * np.eye(3))
+    assertTensor(tensorOf(context), -1.747565 * 138.93546 / (3 * 0.5**3) * np.eye(3), 2e-3)
+
+
+def within(wrapper, *forces):
+    if wrapper == "ATMForce":
+        outer = openmm.ATMForce("(u0+u1)/2")
+        for force in forces:
+            outer.addForce(force)
+        for _ in range(125):
+            outer.addParticle()
+        return outer
+    outer = openmm.CustomCVForce("+".join(f"v{i}" for i in range(len(forces))))
+    for i, force in enumerate(forces):
+        outer.addCollectiveVariable(f"v{i}", force)
+    return outer
+
+
+def createField(kind):
+    if kind == "compound":
+        field = openmm.CustomCompoundBondForce(1, "90*x1*y1*z1")
+        field.addBond([60])
+    elif kind == "centroid":
+        field = openmm.CustomCentroidBondForce(1, "90*x1*y1*z1")
+        field.addBond([field.addGroup([60, 61])])
+    else:
+        field = openmm.CustomExternalForce("90*x*y*z" if kind == "plain" else "90*periodicdistance(x,y,z,0,0,0)^2")
+        field.addParticle(60)
+    return field
+
+
+@pytest.mark.parametrize("kind", ["plain", "periodic", "compound", "centroid"])
+@pytest.mark.parametrize("wrapper", ["CustomCVForce", "ATMForce"])
+def test_a_field_counts_as_nothing_however_it_is_wrapped(reference, wrapper, kind):
+    forces = [
+        createField(kind),
+        within(wrapper, createField(kind)),
+        within("CustomCVForce", within(wrapper, createField(kind), softForce("stock"))),
+    ]
+    positions = jitteredLattice()
+    expected = softVirials(positions, CUBE).sum(axis=0) / 5.2**3
+    assertTensor(tensorOf(createContext(reference, forces, positions)), expected, 1e-5)
 
 
 def test_a_python_force_that_cannot_be_copied(reference):

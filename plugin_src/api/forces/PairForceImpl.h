@@ -21,6 +21,7 @@ public:
     PairObservables observe(OpenMM::ContextImpl& context);
     bool isIn(int groups) const { return (static_cast<unsigned>(groups) & (1U << forceGroup)) != 0; }
     double getCutoff() const { return model->cutoff; }
+    const std::shared_ptr<const PairForceModel>& getModel() const { return model; }
     /** What each particle's velocity carries of this force. The forces must have been evaluated at these positions. */
     std::vector<ParticleTerms> sumFluxTerms(OpenMM::ContextImpl& context);
 

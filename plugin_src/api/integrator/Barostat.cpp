@@ -2,6 +2,7 @@
 
 #include "api/Warnings.h"
 #include "api/forces/ConstantEnthalpyBarostat.h"
+#include "api/forces/CutoffJumps.h"
 #include "api/forces/PairForceImpl.h"
 #include "api/integrator/Dynamics.h"
 #include "openmm/CustomNonbondedForce.h"
@@ -46,6 +47,40 @@ struct Payment {
     double factor = 1;
 };
 
+/** In a longer molecule, a rigid move would shift neighbours against each other by many times their own strain. */
+constexpr int MostBeadsOfRigidMolecule = 12;
+
+/**
+ * The sets of particles that a move translates rigidly: small molecules, and the beads of the others. A molecule with
+ * periodic bonds is never one body, since it may be joined to its own image or lie in several images.
+ */
+std::vector<std::vector<int>> findBodies(ContextImpl& context, const Beads& beads) {
+    std::vector<bool> hasPeriodicBond(beads.particleMass.size(), false);
+    for (const ForceImpl* impl : context.getForceImpls())
+        if (impl->getOwner().usesPeriodicBoundaryConditions())
+            for (const auto& bond : impl->getBondedParticles())
+                hasPeriodicBond[bond.first] = true;
+    std::vector<int> beadHeldBy(beads.particleMass.size(), -1);
+    for (int bead = 0; bead < beads.size(); bead++)
+        beadHeldBy[beads.holder[bead]] = bead;
+
+    std::vector<std::vector<int>> bodies;
+    for (const std::vector<int>& molecule : context.getMolecules()) {
+        const auto numBeads =
+            std::count_if(molecule.begin(), molecule.end(), [&](int i) { return beadHeldBy[i] >= 0; });
+        const bool isRigid = numBeads <= MostBeadsOfRigidMolecule &&
+                             std::none_of(molecule.begin(), molecule.end(), [&](int i) { return hasPeriodicBond[i]; });
+        if (isRigid)
+            bodies.push_back(molecule);
+        else
+            for (const int i : molecule)
+                if (const int bead = beadHeldBy[i]; bead >= 0)
+                    bodies.emplace_back(beads.members.begin() + beads.firstMember[bead],
+                                        beads.members.begin() + beads.firstMember[bead + 1]);
+    }
+    return bodies;
+}
+
 class BarostatStage : public Stage {
 public:
     explicit BarostatStage(Dynamics& dynamics) : Stage(dynamics), stockCutoff(findStockCutoff(d.context.getSystem())) {}
@@ -70,6 +105,8 @@ public:
             throw OpenMMException("The ConstantEnthalpyBarostat scales only z, which plays no part in two dimensions. "
                                   "Give it the axes 'x', 'y' or 'xy'.");
     }
+
+    void noticeChanges() override { jumpsAreCurrent = false; }
 
     void prepare(StepRecord& step) override {
         due = findActive();
@@ -115,26 +152,31 @@ private:
         d.kernel.synchronize(); // a fault of this step must not pass for one of the move
         const Heat heat = readHeat();
         d.context.getPositions(positions);
-        const int numFreeMolecules = moveMolecules(stretch);
+        const int numFreeBodies = moveBodies(stretch);
+        if (!jumpsAreCurrent)
+            jumps.update(d.context);
+        jumpsAreCurrent = true;
+        const double oldShift = jumps.computeShift(d.context);
         const double volumeWork = getPressure() * Bar * (volumeOf(newBox) - volumeOf(box));
         const auto undo = [&] {
             setGeometry(box, positions);
             if (d.hasThermalPressure())
                 d.kernel.setField(InternalEnergyField, heat.energies);
         };
-        double newEnergy = 0;
+        double newEnergy = 0, newShift = 0;
         try {
             setGeometry(newBox, moved);
             newEnergy = d.evaluateForces(true);
+            newShift = jumps.computeShift(d.context);
             d.followDensities();
         } catch (const OpenMMException&) {
             undo();
             throw;
         }
 
-        const double work = newEnergy - step.potentialEnergy + volumeWork;
+        const double work = newEnergy - step.potentialEnergy + (newShift - oldShift) + volumeWork;
         const std::optional<Payment> payment = d.model->hasOnlyReservoirs() ? share(work, heat) : scale(work, heat);
-        if (!payment || !(std::log(uniform) < numFreeMolecules * std::log(ratio) + payment->logRatio)) {
+        if (!payment || !(std::log(uniform) < numFreeBodies * std::log(ratio) + payment->logRatio)) {
             undo();
             step.potentialEnergy = d.evaluateForces(true);
             d.findDensities();
@@ -197,28 +239,29 @@ private:
     }
 
     /**
-     * Fills `moved` with each molecule translated as its centre is stretched. Returns how many are free. The centre of
+     * Fills `moved` with each body translated as its centre is stretched. Returns how many are free. The centre of
      * one that is tied to walls is theirs, and is no degree of freedom.
      */
-    int moveMolecules(const Vec3& stretch) {
+    int moveBodies(const Vec3& stretch) {
         const auto shiftOf = [&](const Vec3& r) {
             return Vec3(r[0] * (stretch[0] - 1), r[1] * (stretch[1] - 1), r[2] * (stretch[2] - 1));
         };
         const std::vector<double>& masses = d.beads.particleMass;
-        const std::vector<std::vector<int>>& molecules = d.context.getMolecules();
-        moved.resize(positions.size());
+        if (bodies.empty())
+            bodies = findBodies(d.context, d.beads);
+        moved = positions;
         int numFree = 0;
-        if (molecules.size() == positions.size()) {
+        if (bodies.size() == positions.size()) {
             for (std::size_t i = 0; i < positions.size(); i++) {
                 moved[i] = positions[i] + shiftOf(positions[i]);
                 numFree += masses[i] > 0 ? 1 : 0;
             }
             return numFree;
         }
-        for (const std::vector<int>& molecule : molecules) {
+        for (const std::vector<int>& body : bodies) {
             Vec3 moment, anchors;
             double mass = 0, numAnchors = 0;
-            for (const int i : molecule) {
+            for (const int i : body) {
                 moment += positions[i] * masses[i];
                 mass += masses[i];
                 if (masses[i] == 0 && !d.context.getSystem().isVirtualSite(i)) {
@@ -228,7 +271,7 @@ private:
             }
             numFree += numAnchors == 0 ? 1 : 0;
             const Vec3 shift = shiftOf(numAnchors == 0 ? moment / mass : anchors / numAnchors);
-            for (const int i : molecule)
+            for (const int i : body)
                 moved[i] = positions[i] + shift;
         }
         return numFree;
@@ -237,7 +280,7 @@ private:
     void setGeometry(const Box& box, const std::vector<Vec3>& where) {
         d.context.setPeriodicBoxVectors(box[0], box[1], box[2]);
         d.context.setPositions(where);
-        if (d.beads.hasVirtualSites) // a site of crystal symmetry does not follow its molecule
+        if (d.beads.hasVirtualSites) // a site need not follow a single body
             d.context.computeVirtualSites();
         d.energyTouched = d.positionsTouched = false; // they tell of the user's changes
     }
@@ -291,6 +334,9 @@ private:
     /** The barostat, if this step ends with a move. */
     const ConstantEnthalpyBarostat* due = nullptr;
     MoveWidth tuning;
+    std::vector<std::vector<int>> bodies;
+    CutoffJumps jumps;
+    bool jumpsAreCurrent = false;
     std::vector<Vec3> positions, moved;
     std::int64_t numChecked = 0, numTooSmall = 0;
     bool hasWarned = false;

@@ -4,6 +4,8 @@
 #include "openmm/ATMForce.h"
 #include "openmm/AndersenThermostat.h"
 #include "openmm/CustomCVForce.h"
+#include "openmm/CustomCentroidBondForce.h"
+#include "openmm/CustomCompoundBondForce.h"
 #include "openmm/MonteCarloAnisotropicBarostat.h"
 #include "openmm/MonteCarloBarostat.h"
 #include "openmm/MonteCarloFlexibleBarostat.h"
@@ -33,6 +35,28 @@ std::string classOf(const Force& force) {
     } catch (const OpenMMException&) {
         return force.getName();
     }
+}
+
+std::vector<const Force*> innerForcesOf(const Force& force) {
+    std::vector<const Force*> inner;
+    if (const auto* outer = dynamic_cast<const CustomCVForce*>(&force))
+        for (int i = 0; i < outer->getNumCollectiveVariables(); i++)
+            inner.push_back(&outer->getCollectiveVariable(i));
+    if (const auto* outer = dynamic_cast<const ATMForce*>(&force))
+        for (int i = 0; i < outer->getNumForces(); i++)
+            inner.push_back(&outer->getForce(i));
+    return inner;
+}
+
+bool isField(const Force& force) {
+    if (const auto* compound = dynamic_cast<const CustomCompoundBondForce*>(&force))
+        return compound->getNumParticlesPerBond() == 1;
+    if (const auto* centroid = dynamic_cast<const CustomCentroidBondForce*>(&force))
+        return centroid->getNumGroupsPerBond() == 1;
+    const std::vector<const Force*> inner = innerForcesOf(force);
+    if (inner.empty())
+        return classOf(force) == "CustomExternalForce";
+    return std::all_of(inner.begin(), inner.end(), [](const Force* each) { return isField(*each); });
 }
 
 /** Forces have no common getter for it, but their XML has it, also that of Forces within others. */
@@ -71,12 +95,13 @@ ForceSurvey::ForceSurvey(const System& system) : periodic(system.usesPeriodicBou
             hasForeignForces = !foreignForces.empty();
             inspect(force);
         }
-        changesMomentum |= name == "AndersenThermostat" || name == "CustomExternalForce";
+        changesMomentum |= name == "AndersenThermostat";
     }
 }
 
 void ForceSurvey::inspect(const Force& force) {
     const std::string name = classOf(force);
+    changesMomentum |= isField(force);
     hasPythonForce |= name == "PythonForce";
     // Inner Contexts keep their updates to themselves. So do two forces of AMOEBA.
     changesSilently |= name == "CustomCVForce" || name == "ATMForce" || name.rfind("Amoeba", 0) == 0;
@@ -87,18 +112,12 @@ void ForceSurvey::inspect(const Force& force) {
         absoluteForces.emplace_back(&force, false);
     if (name == "CustomCompoundBondForce" || name == "CustomCentroidBondForce")
         absoluteForces.emplace_back(&force, true);
-    const auto inspectInner = [this](const Force& inner) {
+    for (const Force* inner : innerForcesOf(force)) {
         // Ours undo the wrapping, but an inner Context is not told of it.
-        if (dynamic_cast<const PairForce*>(&inner) != nullptr && !inner.usesPeriodicBoundaryConditions())
-            absoluteForces.emplace_back(&inner, false);
-        inspect(inner);
-    };
-    if (const auto* outer = dynamic_cast<const CustomCVForce*>(&force))
-        for (int i = 0; i < outer->getNumCollectiveVariables(); i++)
-            inspectInner(outer->getCollectiveVariable(i));
-    if (const auto* outer = dynamic_cast<const ATMForce*>(&force))
-        for (int i = 0; i < outer->getNumForces(); i++)
-            inspectInner(outer->getForce(i));
+        if (dynamic_cast<const PairForce*>(inner) != nullptr && !inner->usesPeriodicBoundaryConditions())
+            absoluteForces.emplace_back(inner, false);
+        inspect(*inner);
+    }
 }
 
 const Force* ForceSurvey::findEnergySource(ContextImpl& context) const {

@@ -39,6 +39,12 @@ struct StockBarostat {
 
 StockBarostat describeBarostat(const OpenMM::Force& barostat);
 
+/** Those within a CustomCVForce or an ATMForce. */
+std::vector<const OpenMM::Force*> innerForcesOf(const OpenMM::Force& force);
+
+/** Whether a Force acts on single particles or groups from outside, or is made only of such Forces. */
+bool isField(const OpenMM::Force& force);
+
 /** The longest cutoff of the periodic Forces that are not ours, or 0. */
 double findStockCutoff(const OpenMM::System& system);
 

@@ -1,9 +1,12 @@
 // The local densities of a MieGruneisenEOS. The internal energies are the state, and the densities only follow from the
 // positions, so nothing here needs saving. Hamiltonian.cpp applies the thermal force.
 
+#include "api/Warnings.h"
 #include "api/integrator/Dynamics.h"
 #include "api/state/Compositions.h"
 #include "api/state/InternalEnergies.h"
+
+#include <utility>
 
 using namespace OpenMM;
 
@@ -37,12 +40,42 @@ public:
         if (isStale || !d.savedForces.areCurrent())
             d.findDensities();
         isStale = false;
+        warnOfLostWork();
     }
 
-    void apply(StepRecord& /*step*/) override {}
+    void apply(StepRecord& /*step*/) override { hasStepped = true; }
+
+    void synchronize() override {
+        if (std::exchange(hasStepped, false) && d.hasThermalPressure() && d.model->periodic && !hasWarned)
+            left = {volumeOf(boxOf(d.context)), d.kernel.sumEnergies().internal};
+    }
+
+    void restore(const Chunks& /*chunks*/) override { left.reset(); }
 
 private:
-    bool isStale = true;
+    struct Snapshot {
+        double volume, internalEnergy;
+    };
+
+    /** A new volume with new internal energies is a new start, and no compression. */
+    void warnOfLostWork() {
+        const std::optional<Snapshot> last = std::exchange(left, std::nullopt);
+        if (!last || !d.hasThermalPressure())
+            return;
+        const double volume = volumeOf(boxOf(d.context));
+        if (std::abs(volume / last->volume - 1) < 1e-9 ||
+            std::abs(d.kernel.sumEnergies().internal / last->internalEnergy - 1) > 1e-12)
+            return;
+        hasWarned = true;
+        warn(text("The volume of the box was changed from ", last->volume, " to ", volume, " nm^3 between steps. ",
+                  "That leaves the internal energies as they are, so the work against the thermal pressure of the ",
+                  "MieGruneisenEOS is lost. For an adiabatic compression, change the pressure of a ",
+                  "ConstantEnthalpyBarostat, or use a moving wall."));
+    }
+
+    /** As the last steps left them. */
+    std::optional<Snapshot> left;
+    bool isStale = true, hasStepped = false, hasWarned = false;
 };
 
 } // namespace

@@ -1,12 +1,16 @@
 #include "api/observables/Pressure.h"
 
+#include "api/Warnings.h"
 #include "api/forces/ConstantEnthalpyBarostat.h"
+#include "api/forces/CutoffJumps.h"
 #include "api/forces/PairForceImpl.h"
 #include "api/integrator/DPDEIntegrator.h"
 #include "openmm/CompoundIntegrator.h"
 #include "openmm/NonbondedForce.h"
 #include "openmm/VirtualSite.h"
 #include "openmm/reference/ReferenceVirtualSites.h"
+
+#include <utility>
 
 using namespace OpenMM;
 
@@ -17,6 +21,53 @@ namespace {
 struct ImplAccess : Force {
     using Force::getContextImpl;
     ForceImpl* createImpl() const override { return nullptr; }
+    bool usesPeriodicBoundaryConditions() const override { return false; }
+};
+
+/**
+ * What is kept between measurements. It lives among the ForceImpls of the Context, and exerts no force: that is the
+ * only way to be destroyed before the device that its linked Context shares, also by reinitialize().
+ */
+class Gauge : public ForceImpl {
+public:
+    static Gauge& of(ContextImpl& context) {
+        std::vector<ForceImpl*>& impls = context.getForceImpls();
+        for (ForceImpl* impl : impls)
+            if (auto* gauge = dynamic_cast<Gauge*>(impl))
+                return *gauge;
+        return dynamic_cast<Gauge&>(*impls.emplace_back(new Gauge()));
+    }
+
+    /** OpenMM's barostats compare energies that are not shifted. */
+    void warnOfJumps(ContextImpl& context) {
+        for (const Force* barostat : ForceSurvey(context.getSystem()).barostats) {
+            if (describeBarostat(*barostat).frequency == 0 || std::exchange(hasCheckedJumps, true))
+                continue;
+            CutoffJumps jumps;
+            jumps.update(context);
+            if (const double shift = jumps.computeShift(context);
+                std::abs(shift) > 1e-3 * context.getSystem().getNumParticles())
+                warn(text("The energy of a pair jumps at the cutoff. The ", describe(*barostat), " feels that jump, ",
+                          "but the particles do not, so their pressure differs from the one that was set by about ",
+                          shift / (volumeOf(boxOf(context)) * Bar), " bar. Shift the potential to 0 at its cutoff, ",
+                          "or use a ConstantEnthalpyBarostat."));
+        }
+    }
+
+    void initialize(ContextImpl& /*context*/) override {}
+    const Force& getOwner() const override { return owner; }
+    void updateContextState(ContextImpl& /*context*/, bool& /*forcesInvalid*/) override {}
+    double calcForcesAndEnergy(ContextImpl& /*context*/, bool /*forces*/, bool /*energy*/, int /*groups*/) override {
+        return 0;
+    }
+    std::map<std::string, double> getDefaultParameters() override { return {}; }
+    std::vector<std::string> getKernelNames() override { return {}; }
+
+    StrainProbe probe;
+
+private:
+    ImplAccess owner;
+    bool hasCheckedJumps = false;
 };
 
 /** The current one, or else the first, or null. */
@@ -57,7 +108,7 @@ public:
             const auto* nonbonded = dynamic_cast<const NonbondedForce*>(force);
             const bool counts = isIntegrated(force->getForceGroup()) ||
                                 (nonbonded != nullptr && isIntegrated(nonbonded->getReciprocalSpaceForceGroup()));
-            if (counts && classOf(*force) != "CustomExternalForce")
+            if (counts && !isField(*force))
                 found.push_back(force);
         }
         return found;
@@ -232,27 +283,35 @@ int getNumDimensions(Context& context) {
     return integrator != nullptr ? integrator->getSettings().numDimensions : 3;
 }
 
-Tensor PressureGauge::computeTensor(Context& context, bool offDiagonal) {
+Tensor computePressureTensor(Context& context, bool complete) {
     const Measurement measurement(context);
     if (!measurement.isPeriodic())
         throw OpenMMException("Without periodic boundaries there is no volume, and so no pressure. Make the System or "
                               "the DPDEIntegrator periodic, or use computeProfile() with stress=True.");
     const int numDimensions = getNumDimensions(context);
-    std::array<bool, 6> wanted = {};
-    for (int k = 0; k < 6; k++)
-        wanted[k] = TensorAxes[k].second < numDimensions && (k < 3 || offDiagonal);
+    const auto exists = [&](int k) { return TensorAxes[k].second < numDimensions; };
 
     Tensor sums = measurement.sumKinetic();
     const std::vector<double> virials = measurement.computeVirials();
     for (std::size_t first = 0; first < virials.size(); first += 6)
         for (int k = 0; k < 6; k++)
             sums[k] += virials[first + k];
-    const std::vector<const Force*> stockForces = measurement.findStockForces();
-    const Tensor stock = stockForces.empty() ? Tensor() : probe.computeVirial(measurement.context, stockForces, wanted);
+
+    Gauge& gauge = Gauge::of(measurement.context);
+    if (const std::vector<const Force*> stock = measurement.findStockForces(); !stock.empty()) {
+        std::vector<Tensor> strains(complete ? 0 : 1); // one strain of all axes gives the trace
+        for (int k = 0; k < (complete ? 6 : 3); k++)
+            if (exists(k))
+                (complete ? strains.emplace_back() : strains[0])[k] = 1;
+        const std::vector<double> works = gauge.probe.computeVirials(measurement.context, stock, strains);
+        for (std::size_t i = 0; i < strains.size(); i++)
+            sums[std::find(strains[i].begin(), strains[i].end(), 1) - strains[i].begin()] += works[i];
+    }
+    gauge.warnOfJumps(measurement.context);
 
     const double volume = volumeOf(boxOf(measurement.context));
     for (int k = 0; k < 6; k++) {
-        sums[k] = wanted[k] ? (sums[k] + stock[k]) / (volume * Bar) : 0;
+        sums[k] = exists(k) ? sums[k] / (volume * Bar) : 0;
         if (!std::isfinite(sums[k]))
             throw OpenMMException(text("The pressure is ", sums[k],
                                        ". Look for particles that overlap, and for "
@@ -261,8 +320,7 @@ Tensor PressureGauge::computeTensor(Context& context, bool offDiagonal) {
     return sums;
 }
 
-std::vector<double> PressureGauge::sumByBin(Context& context, const std::int64_t* bins,
-                                            const std::vector<Vec3>& flows) {
+std::vector<double> sumStressByBin(Context& context, const std::int64_t* bins, const std::vector<Vec3>& flows) {
     const Measurement measurement(context);
     if (const std::vector<const Force*> stock = measurement.findStockForces(); !stock.empty())
         throw OpenMMException(

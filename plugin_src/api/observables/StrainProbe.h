@@ -1,8 +1,6 @@
 #pragma once
 
-#include "api/Kernels.h"
-#include "openmm/Context.h"
-#include "openmm/VerletIntegrator.h"
+#include "api/forces/LinkedForces.h"
 
 namespace dpde {
 
@@ -21,29 +19,29 @@ constexpr std::array<std::pair<int, int>, 6> TensorAxes = {{{0, 0}, {1, 1}, {2, 
 class StrainProbe {
 public:
     /**
-     * The virial in kJ/mol when all particles, virtual sites too, follow the strain. `forces` are in the System of
-     * `context`, and only the force groups of its integrator count. Elements that are not wanted are 0.
+     * The work in kJ/mol for each unit of each strain, when all particles, virtual sites too, follow it. A strain has
+     * 1 in the elements that change. `forces` are in the System of `context`, and only the force groups of its
+     * integrator count.
      */
-    Tensor computeVirial(OpenMM::ContextImpl& context, const std::vector<const OpenMM::Force*>& forces,
-                         const std::array<bool, 6>& wanted);
+    std::vector<double> computeVirials(OpenMM::ContextImpl& context, const std::vector<const OpenMM::Force*>& forces,
+                                       const std::vector<Tensor>& strains);
 
 private:
-    struct Copy {
-        OpenMM::System system;
-        OpenMM::VerletIntegrator integrator = OpenMM::VerletIntegrator(1);
-        std::unique_ptr<OpenMM::Context> context;
-        double cutoff = 0;
+    /** Between the copies and the Context's own Forces. */
+    struct Mismatch {
+        double ownEnergy, copiedEnergy, relative;
     };
 
-    /** Returns whether the copy is new. */
-    bool updateCopy(OpenMM::ContextImpl& context, const std::vector<const OpenMM::Force*>& forces);
-    void requireSameEnergy(OpenMM::ContextImpl& context);
-    double energyAt(int element, double strain);
+    void update(OpenMM::ContextImpl& context, const std::vector<const OpenMM::Force*>& forces);
+    Mismatch compare(OpenMM::ContextImpl& context, const std::vector<const OpenMM::Force*>& forces);
+    double energyAt(const Tensor& strain, double size);
 
-    std::unique_ptr<Copy> copy;
+    std::unique_ptr<LinkedForces> copies;
     /** The XML of each Force that was copied. */
     std::vector<std::string> copied;
-    std::vector<OpenMM::Vec3> positions;
+    /** The relative mismatch that round-off explains. */
+    double tolerance = 0;
+    double cutoff = 0;
     Box box;
     int groups = 0;
 };
