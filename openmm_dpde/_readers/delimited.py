@@ -11,7 +11,7 @@ from itertools import zip_longest
 from .header_units import COLUMN_NAMES, GivenUnit, checkColumn, checkRemarks, isUnit
 from .summary_rows import withoutLabelledSummaries
 from .text import TextFile, parseNumber, quote
-from .unit_names import StatedUnit
+from .unit_names import StatedUnit, findUnits, normalize
 
 _WHITESPACE = " "
 _SEPARATORS = (";", "\t", ",", "|", _WHITESPACE)
@@ -23,20 +23,28 @@ _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 # Thousands separators are certain only beside a different decimal mark.
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _SPLIT_WRONGLY = re.compile(r"\d[;\t][+-]?\d")
-_PROSE = re.compile(r"\s(vs\.?|versus|against|of|for|and|the|from|by|with)\s", re.IGNORECASE)
+_PROSE = re.compile(r"(vs\.?|versus|against|as|of|for|and|the|from|by|with)(\s|$)", re.IGNORECASE)
+# The name of a column is a symbol or ends in a quantity. A subscript, "of ..." and a unit may follow.
+_LABEL = re.compile(
+    r"(\W*([efghkrt-yα-ω]|c_?[vp]|k_?b?t|kelvin|rdf|temp|theta|eps|epsilon|pe|e?pot|pmf|phi|rij|dist|sep|d[uve]/?d[rx])"
+    r"|(\S+ ){0,3}\S*(temperatur|energ|enthalp|potential|distance|separation|radius|force|capacity|heat\b)\w*)"
+    r"(\s*[(\[{/_'*>°].*| (of|per|in|at) .*| \S*(/|eV)\S*| [KC])?",
+    re.IGNORECASE,
+)
 # A unit in brackets, or after a slash, belongs to the name before it.
 _NAME = re.compile(r'"[^"]*"|\S+(?:\s+(?:\([^)]*\)|\[[^]]*\]|/\s+\S+))?')
 
 
 @dataclass(frozen=True)
 class DelimitedTable:
-    """The cells of a table. `names` is empty if the file has no header."""
+    """The cells of a table. `names` are the pieces of a line above it, which is a title unless `hasHeader`."""
 
     file: TextFile
     separator: str
     headerLine: int | None
     names: list[str]
     rows: list[tuple[int, list[str]]]
+    hasHeader: bool
 
     def numbers(self, columns: dict[str, int]) -> list[list[float]]:
         """Read whole columns, given by their meaning and position."""
@@ -57,58 +65,40 @@ class DelimitedTable:
 
     def name(self, column: int) -> str:
         """Return the name of a column, or nothing."""
-        return self.names[column] if column < len(self.names) else ""
+        return self.names[column] if self.hasHeader and column < len(self.names) else ""
 
     def checkUnits(self, columns: dict[int, GivenUnit]) -> dict[int, list[StatedUnit]]:
         """Refuse other units than the given ones, in the header or else in comments. Return those of the header."""
-        first, firstUnit = next(iter(columns.items()))
-        # A title or a comment may have as many words as there are columns.
-        isHeader = COLUMN_NAMES[firstUnit.quantity].match(self.name(first)) is not None or (
-            self.separator != _WHITESPACE and not _COMMENT_LINE.match(self.file.lines[self.headerLine or 0])
-        )
         taken = {index for index, _ in self.rows}
         remarks = {index: line for index, line in enumerate(self.file.lines) if index not in taken and line.strip()}
-        if isHeader and self.headerLine is not None:
+        if self.hasHeader and self.headerLine is not None:
             # Other columns have their own units, but what follows the last one is a remark.
             spare = self.names[max(len(row) for _, row in self.rows) :]
             remarks[self.headerLine] = ",".join([*spare, *re.split(r"\S\s+#", remarks[self.headerLine])[1:]])
         stated = {}
         for column, given in columns.items():
-            units = checkColumn(self.file, self.headerLine, self.name(column), given, strict=isHeader)
-            if not units:
+            stated[column] = checkColumn(self.file, self.headerLine, self.name(column), given)
+            if not stated[column]:
                 checkRemarks(self.file, remarks.items(), given)
-            stated[column] = units
         return stated
 
-    def _checkPoints(self, cells: list[tuple[int, str, str]]) -> None:
-        """Between semicolons, where the comma is the usual decimal mark, 1.250 may be 1250."""
-        points = [(index, cell) for index, cell, _ in cells if "." in cell]
-        if self.separator == ";" and points and all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in points):
-            index, cell = points[0]
-            cause = (
-                f"the point in {quote(cell)} may mark decimals or thousands. "
-                "Save the table with commas between the columns and no thousands separators."
+    def _usesDecimalComma(self, cells: list[tuple[int, str, str]]) -> bool:
+        commas, points = ([(index, cell) for index, cell, _ in cells if mark in cell] for mark in ",.")
+        cure = "Save the table with decimal points, no thousands separators and commas between the columns."
+        if commas and points:
+            (index, cell), (otherIndex, other) = commas[0], points[0]
+            raise self.file.error(
+                index, f"{quote(cell)} has a comma, and {quote(other)} on line {otherIndex + 1} has a point. {cure}"
             )
-            if len(points) < len(cells):
+        # Spreadsheets write semicolons exactly where the comma is the decimal mark.
+        mark, unusual = ("point", points) if self.separator == ";" else ("comma", commas)
+        if unusual and all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in unusual):
+            index, cell = unusual[0]
+            cause = f"the {mark} in {quote(cell)} may mark decimals or thousands. {cure}"
+            if commas or len(points) < len(cells):
                 raise self.file.error(index, cause)
             self.file.warn(index, cause)
-
-    def _usesDecimalComma(self, cells: list[tuple[int, str, str]]) -> bool:
-        commas = [(index, cell) for index, cell, _ in cells if "," in cell]
-        if not commas:
-            self._checkPoints(cells)
-            return False
-        index, cell = commas[0]
-        cure = "Save the table with decimal points and no thousands separators."
-        for otherIndex, other, _ in cells:
-            if "." in other:
-                raise self.file.error(
-                    index, f"{quote(cell)} has a comma, and {quote(other)} on line {otherIndex + 1} has a point. {cure}"
-                )
-        # Spreadsheets write semicolons exactly where the comma is the decimal mark.
-        if self.separator != ";" and all(_MAYBE_THOUSANDS.fullmatch(c) for _, c in commas):
-            raise self.file.error(index, f"the comma in {quote(cell)} may mark decimals or thousands. {cure}")
-        return True
+        return bool(commas)
 
 
 def readDelimitedTable(file: TextFile, contents: str, *, emptyStart: bool = False) -> DelimitedTable:
@@ -128,7 +118,7 @@ def readDelimitedTable(file: TextFile, contents: str, *, emptyStart: bool = Fals
     if emptyStart:
         rows = rows[next((i for i, (_, row) in enumerate(rows) if len(row) > 1), 0) :]
     width = Counter(len(row) for _, row in rows).most_common(1)[0][0]
-    headerLine, names = _findHeader(file, firstLine, separator, width)
+    headerLine, names, hasHeader = _findHeader(file, firstLine, separator, width)
     if separator == "," and not names:
         _checkSplitNumbers(file, firstLine, rows, width)
     for index, row in rows:
@@ -140,7 +130,7 @@ def readDelimitedTable(file: TextFile, contents: str, *, emptyStart: bool = Fals
                 f"expected {width} values as in the other rows but found "
                 f"{quote(file.lines[index].strip())}. Start a comment with '#'.",
             )
-    return DelimitedTable(file, separator, headerLine, names, rows)
+    return DelimitedTable(file, separator, headerLine, names, rows, hasHeader)
 
 
 def _checkSplitNumbers(file: TextFile, firstLine: int, rows: list[tuple[int, list[str]]], width: int) -> None:
@@ -235,9 +225,9 @@ def _findFirstRow(rows: list[tuple[int, list[str]]], separator: str) -> int:
     return first
 
 
-def _findHeader(file: TextFile, firstRow: int, separator: str, width: int) -> tuple[int | None, list[str]]:
-    """Find the nearest line above the rows that names each column, comment or not."""
-    candidates: list[tuple[bool, int, list[str]]] = []
+def _findHeader(file: TextFile, firstRow: int, separator: str, width: int) -> tuple[int | None, list[str], bool]:
+    """Find the nearest line above the rows that may name each column, comment or not, and tell whether it does."""
+    candidates: list[tuple[bool, int, list[str], bool]] = []
     for index in reversed(range(firstRow)):
         line = file.lines[index]
         mark = _COMMENT_LINE.match(line)
@@ -248,15 +238,37 @@ def _findHeader(file: TextFile, firstRow: int, separator: str, width: int) -> tu
             names = _split(file, index, line, separator)
             if separator in line and _isUnitRow(names):
                 names += [""] * (width - len(names))
-        if len(names) >= width and not _isRow(names) and not (mark and "@" in mark[0]):
-            candidates.append((mark is not None, index, names))
+        isCut = any(name.count("(") > name.count(")") for name in names[: width - 1])
+        if len(names) >= width and not isCut and not _isRow(names) and not (mark and "@" in mark[0]):
+            # In a title, a space follows each comma.
+            isSaved = not mark and separator != _WHITESPACE and not (separator == "," and ", " in line)
+            candidates.append((mark is not None, index, names, isSaved or _isHeader(names)))
     if not candidates:
-        return None, []
-    (_, index, names), *above = candidates
+        return None, [], False
+    (_, index, names, _), *above = candidates
     if above and _isUnitRow(names):
-        return index, [_withUnit(name, unit) for name, unit in zip_longest(above[0][2], names, fillvalue="")]
-    _, index, names = min(candidates, key=lambda candidate: candidate[0])
-    return index, names
+        return index, [_withUnit(name, unit) for name, unit in zip_longest(above[0][2], names, fillvalue="")], True
+    return min(candidates, key=lambda candidate: (candidate[0], not candidate[3]))[1:]
+
+
+def _isHeader(names: list[str]) -> bool:
+    """Tell a header from a title that happens to have one piece for each column."""
+    labels = [_isLabel(normalize(name[:200])) for name in names]
+    if re.fullmatch(r"[A-Z][a-z]+( [a-z]{3,})+", " ".join(names)):
+        return all(labels)  # or else it is a sentence
+    isAbscissa = re.match(r"(?i)[trx](?![a-z])", names[0]) or (
+        re.match(r"(?i)(temp|dist)\w* ?[(\[/]", names[0]) and _endsInUnit(normalize(names[0][:200]))
+    )
+    return sum(labels) > 1 or bool(labels[0] and isAbscissa)
+
+
+def _isLabel(name: str) -> bool:
+    return not _PROSE.match(name) and bool(_LABEL.fullmatch(name) or _endsInUnit(name))
+
+
+def _endsInUnit(name: str) -> bool:
+    units = [one for one in findUnits(name) if one.before[1:] and len(one.text) > 1 and one.kind != "reduced"]
+    return any(one.after in ("", ")", "]") for one in units)
 
 
 def _splitNames(line: str, width: int) -> list[str]:
@@ -268,7 +280,7 @@ def _splitNames(line: str, width: int) -> list[str]:
         line.split(),
     )
     for names in ways:
-        if len(names) == width and not (all(" " not in name for name in names) and _PROSE.search(line)):
+        if len(names) == width and not any(map(_PROSE.match, names[1:])):
             return [name.strip('",;') for name in names]
     return []
 

@@ -16,7 +16,7 @@ from .._errors import InvalidValueError
 from .._units import BOLTZMANN
 from .compression import MEBIBYTE
 from .delimited import DelimitedTable, readDelimitedTable
-from .header_units import COLUMN_NAMES, GivenUnit, withoutUnit
+from .header_units import COLUMN_NAMES, GivenUnit
 from .lammps_table import findSection, isLammpsTable, readEnergyColumn
 from .summary_rows import checkForSums
 from .text import TextFile, quote, readText
@@ -24,6 +24,7 @@ from .text import TextFile, quote, readText
 MAX_BYTES = 32 * MEBIBYTE
 
 _CAPACITY_NAME = re.compile(r"c_?[vp](?![a-z])|.*(capacity|specific heat)", re.IGNORECASE)
+_UNIT_AT_END = re.compile(r"\s*(?:[(\[][^()\[\]]*[)\]]|(?:_|/|\sin\s)\s*[^\s()\[\]_]+)$")
 # fix eos/table/rx tabulates enthalpies, and takes (n + 3/2) kB T from them for a particle of n molecules.
 _ENTHALPY_EXCESS = 2.5 * BOLTZMANN
 
@@ -94,20 +95,22 @@ def _guessColumns(table: DelimitedTable) -> tuple[int, int]:
     names = {i: table.names[i] for i in filled if i < len(table.names)}
     temperatures = [i for i, name in names.items() if COLUMN_NAMES["temperature"].match(name)]
     energies = [i for i, name in names.items() if COLUMN_NAMES["energy"].match(name)]
-    if len(temperatures) == len(energies) == 1 and temperatures != energies:
-        return temperatures[0], energies[0]
+    place = table.rows[0][0] if table.headerLine is None else table.headerLine
+    cure = "columns=(temperature, energy) with names from the header or positions from 0."
     if len(filled) != 2:
-        raise table.file.error(
-            table.rows[0][0] if table.headerLine is None else table.headerLine,
-            f"cannot tell which of the {len(filled)} columns to read. Pass "
-            "columns=(temperature, energy) with names from the header or positions from 0.",
-        )
+        if len(temperatures) == len(energies) == 1 and temperatures != energies:
+            return temperatures[0], energies[0]
+        raise table.file.error(place, f"cannot tell which of the {len(filled)} columns to read. Pass {cure}")
     first, second = filled
     if temperatures == [second] or energies == [first]:
-        first, second = second, first
-    if _CAPACITY_NAME.match(names.get(second, "")):
+        if table.hasHeader:
+            first, second = second, first
+        elif temperatures == [second] or " " not in names.get(second, ""):
+            cause = "this line is taken as a title, so the first column is the temperature."
+            table.file.warn(place, f"{cause} To be sure of the order, pass {cure}")
+    if _CAPACITY_NAME.match(table.name(second)):
         raise table.file.error(
-            table.headerLine,
+            place,
             f"column {quote(names[second])} holds heat capacities, not energies. Use TabulatedEOS.fromHeatCapacity.",
         )
     return first, second
@@ -127,7 +130,7 @@ def _findColumn(table: DelimitedTable, column: int | str) -> int:
         wanted = column.strip().casefold()
         names = [name.casefold() for name in table.names]
         matches = [i for i, name in enumerate(names) if name == wanted]
-        matches = matches or [i for i, name in enumerate(names) if withoutUnit(name) == wanted]
+        matches = matches or [i for i, name in enumerate(names) if _UNIT_AT_END.sub("", name) == wanted]
         if len(matches) != 1:
             raise table.file.error(
                 table.headerLine,
@@ -155,12 +158,29 @@ def sortRows(file: TextFile, rows: list[tuple[int, float, float]]) -> list[tuple
             raise file.error(
                 index,
                 f"the temperature {temperature} follows {lastTemperature} on line "
-                f"{before + 1}. Sort the rows by temperature and remove repeats.",
+                f"{before + 1}. Sort the rows by temperature, and remove repeats and padding.",
             )
         if direction * (energy - lastEnergy) <= 0:
             raise file.error(
                 index,
                 f"the energy {energy} follows {lastEnergy} on line {before + 1}, but "
-                "energy must rise with temperature. Correct or remove one of the rows.",
+                "energy must rise with temperature. Remove rows that only pad the table. If the energies are rounded "
+                "or noisy, write more digits or keep fewer rows.",
             )
+    _warnOfScatter(file, rows)
     return rows[::direction]
+
+
+def _warnOfScatter(file: TextFile, rows: list[tuple[int, float, float]]) -> None:
+    """The heat capacity is the slope between two rows, so rounding shows in it long before it shows in the energy."""
+    lines, temperatures, energies = np.array(rows).T
+    changes = np.diff(np.log(np.abs(np.diff(energies))) - np.log(np.abs(np.diff(temperatures))))
+    jumps = np.flatnonzero(np.abs(changes) > 0.1)
+    turns = jumps[1:][np.diff(np.sign(changes[jumps])) != 0]
+    # A phase transition turns the heat capacity twice, and a table may have a few.
+    if len(turns) > 8:
+        file.warn(
+            int(lines[turns[0]]),
+            f"from here on the heat capacity jumps up and down {len(turns)} times by more than 10%, as it does if the "
+            "energies are rounded or noisy. Write more digits, or keep fewer rows.",
+        )

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from .text import TextFile, quote
+from .text import TextFile, parseNumber, quote
 
 _SUM = re.compile(
     r"(grand|sub|column)?[ -]?(totals?|totale|totaal|tot|sums?|summe|somme|suma|soma|somma|summa|gesamt\w*|insgesamt"
@@ -27,8 +27,12 @@ def withoutLabelledSummaries(file: TextFile, rows: list[tuple[int, list[str]]]) 
     def isLabelled(position: int, *patterns: re.Pattern[str]) -> bool:
         index, cells = rows[position]
         labels = [label.strip("*_= ") for label in (*cells, file.lines[index].partition("#")[2])]
+        # Beside the numbers, "total energy from a fit" may be a note, so there the numbers decide.
         return any(
-            pattern.fullmatch(label) for label in labels if label[:1] not in "0123456789-." for pattern in patterns
+            column == 0 or pattern is not _SUM or " " not in label or (position == len(rows) - 1 and _holdsSums(rows))
+            for column, label in enumerate(labels)
+            for pattern in patterns
+            if label[:1] not in "0123456789-." and pattern.fullmatch(label)
         )
 
     end = len(rows)
@@ -47,6 +51,11 @@ def withoutLabelledSummaries(file: TextFile, rows: list[tuple[int, list[str]]]) 
             "row(s) are left out. Remove them, or change the label if they are data.",
         )
     return kept
+
+
+def _holdsSums(rows: list[tuple[int, list[str]]]) -> bool:
+    columns = zip(*([parseNumber(cell.replace(",", ".")) or 0 for cell in cells] for _, cells in rows), strict=False)
+    return all(math.isclose(last, sum(above), rel_tol=1e-3) for *above, last in columns if last)
 
 
 def checkForSums(file: TextFile, indices: Sequence[int], xs: Sequence[float], ys: Sequence[float]) -> None:

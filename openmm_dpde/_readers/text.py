@@ -59,12 +59,12 @@ class TextFile:
         """Read a finite number that was found on line `index`."""
         value = parseNumber(word)
         if value is None:
-            cure = " Write it with a decimal point and no thousands separator."
-            raise self.error(
-                index,
-                f"the {meaning} {quote(word)} is not a finite number."
-                + (cure if parseNumber(re.sub("[,.' ]", "", word)) is not None else ""),
-            )
+            cause = f"the {meaning} {quote(word)} is not a finite number."
+            if parseNumber(re.sub("[,.' ]", "", word)) is not None:
+                cause += " Write it with a decimal point and no thousands separator."
+            elif " " in word:
+                cause += " If this line is a title, start it with '#'."
+            raise self.error(index, cause)
         return value
 
     def integer(self, index: int, word: str, meaning: str) -> int:

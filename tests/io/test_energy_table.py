@@ -74,6 +74,7 @@ SPELLINGS = {
     "descending": "T,U\n" + "\n".join(reversed(ROWS.split())),
     "energy first": "Energy,Temperature\n" + eachRow("{1},{0}"),
     "commented header": "# E (kJ/mol)  Cv  T (K)\n" + eachRow("{1} 9 {0}"),
+    "header above a comment": "# U T\n# first fit\n" + eachRow("{1} {0}"),
     "units row": "U,T\n(kJ/mol),(K)\n" + eachRow("{1},{0}"),
     "notes column": "T,U,note\n" + ROWS.replace("3.5", "3.5,from a fit"),
 }
@@ -148,6 +149,10 @@ BROKEN = [
     (CLEAN.replace("400.0", "250.5"), {}, "line 4: .*follows 250.5 on line 3"),
     (CLEAN.replace("12.75", "3.5"), {}, "line 4: .*energy must rise"),
     ("3 1\n2 2\n1 3\n", {}, "line 2: .*energy must rise"),
+    ("1 0.00\n2 0.00\n3 0.01\n", {}, "line 2: .*rounded"),
+    (ROWS + "1300,1040.5\n1400,1040.5\n", {}, "line 5: .*pad the table"),
+    (ROWS + "0,0\n0,0\n", {}, "line 5: .*padding"),
+    ("Phys. Rev. E 66, 061202\n" + ROWS, {}, "line 1: .*start it with '#'"),
     ("900\t1,250\n950\t2,500\n", {}, "line 1: .*decimals or thousands"),
     ("900;1,5\n1.000;2,5\n", {}, "line 1: .*'1.000' on line 2 has a point"),
     ("1 10 5\n2 20 6\n", {}, "line 1: .*Pass columns="),
@@ -177,6 +182,17 @@ BROKEN = [
 def test_broken_table_names_line_and_cause(read, content, options, message):
     with pytest.raises(ValueError, match=message):
         read(content, **options)
+
+
+@pytest.mark.filterwarnings("error")
+def test_rounding_that_spoils_the_heat_capacity_warns(read):
+    # With two decimals the energy rises by 0.02 and 0.03 in turn, so the heat capacity is off by 20%.
+    kelvins = np.arange(100, 200)
+    with pytest.warns(UserWarning, match="heat capacity jumps"):
+        read("".join(f"{t} {0.0249 * t:.2f}\n" for t in kelvins))
+    read("".join(f"{t} {0.0249 * t:.2f}\n" for t in kelvins[::10]))
+    latentHeats = (kelvins > 120) + 2.0 * (kelvins > 150) + 3.0 * (kelvins > 180)
+    read("".join(f"{t} {0.0249 * t + heat:.4f}\n" for t, heat in zip(kelvins, latentHeats, strict=True)))
 
 
 @pytest.mark.parametrize("energyUnit", ["eV", 1.0, unit.kelvin, unit.mole, None])

@@ -5,7 +5,7 @@ import pytest
 from openmm import unit
 
 from openmm_dpde import reduced
-from openmm_dpde._readers import readEnergyTable
+from openmm_dpde._readers import readEnergyTable, readPairTable
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -77,9 +77,9 @@ REFUSED = [
     ],
     *[(f"T ({name}),U", "another unit than temperatureUnit") for name in ("R", "mK", "kK", "°R", "10^3 K", "eV")],
     *[(f"T,U ({name})", "per unit of mass") for name in ("J/g", "kJ/kg", "kJ kg-1", "Btu/lb")],
-    *[(f"T,U{name}", "not understood") for name in (" (furlongs)", " (eV/blob)", "/therm", " in foe", " (kJ/2 mol)")],
+    ("T,U (eV/blob)", "another unit than energyUnit"),
     *[(header, "multiple or a function") for header in ("T,U x 10^3 (kJ/mol)", "T,U/1000", "T*1000,U", "T,ln U")],
-    ("T (1/K),U", "not understood"),
+    ("T (1/K),U", "not have a unit of temperature"),
     ("T,U (J/mol/K)", "heat capacities"),
     ("T,U (nm)", "not have a unit of energy"),
     ("T,U/kT", "divided by kB T"),
@@ -107,6 +107,7 @@ def test_other_unit_is_refused(read, header, message):
     [
         *("T (K) U (kcal mol-1)", "T (K) Internal energy (eV)", "# T in K   U in eV", "# T (K), U (eV)", "T U\nK eV"),
         *("T K U kcal/mol", "# column 1: T in K\n# column 2: energy in eV", "T °C U kJ/mol", "# T/K U/kcal mol-1"),
+        *("# Temperature (°C) Value", "# TempC U"),
     ],
 )
 def test_units_between_spaces(read, header):
@@ -131,9 +132,65 @@ def test_a_scale_of_the_callers_own_covers_masses_beads_and_reduced_units(read):
     assert caught[0].filename == __file__
 
 
-def test_passing_mention_of_a_unit_warns(read):
-    with pytest.warns(UserWarning, match="line 1: .*another unit"):
-        read(f"# converted from eV\n{ROWS}")
+@pytest.mark.parametrize("name", ["U (furlongs)", "U/therm", "U in foe", "U (kJ/2 mol)", "U (Smith 2019)", "U (RT)"])
+def test_name_that_may_hold_an_unknown_unit_warns(read, name):
+    with pytest.warns(UserWarning, match="line 1: .*not understood"):
+        np.testing.assert_array_equal(read(f"T,{name}\n{ROWS}"), read(ROWS))
+
+
+@pytest.mark.parametrize(
+    "comment",
+    ["converted from eV", "Energies in kcal/mol were multiplied by 4.184", "Set at ambient temperature (°C) by hand"],
+)
+def test_passing_mention_of_a_unit_warns(read, comment):
+    with pytest.warns(UserWarning, match="line 1: .*(another unit|not an absolute)"):
+        np.testing.assert_array_equal(read(f"# {comment}\n{ROWS}"), read(ROWS))
+
+
+FREE_TEXT = [
+    "Internal energy of RDX (J. Chem. Phys. 144, 104501)",
+    "Internal energy (F. Smith, 2019)",
+    "Heated from room temperature (RT) upwards",
+    "Energy from DFT (Rydberg states left out)",
+    "Energy of RDX, Smith et al.",
+    "Energie interne (J. Dupont)",
+    "Copyright (C) 2020, A. Einstein",
+    "Activation energy (kcal/mol): 47",
+    "Melting temperature in Celsius: 204",
+    "Cutoff distance (Angstrom): 12",
+    "Joule heating (Kelvin probe)",
+    "Data set 2 (N = 1000)",
+    "Distance dependent potential",
+    "Standard error included",
+    "Converted from units real",
+    "Total energy from DFT",
+    "DPD energy",
+]
+
+
+@pytest.mark.parametrize("text", FREE_TEXT)
+def test_free_text_changes_no_energy_table(read, text):
+    commented = [f"# {text}\n{ROWS}", f"# {text}\nT,U\n{ROWS}", f"{text}\nT,U\n{ROWS}", f"{ROWS[:-1]} # {text}"]
+    spaced = [f"# {text}\n100 1\n200 2\n300 4", f"# {text}\nKEY\nN 3\n\n1 100 1\n2 200 2\n3 300 4"]
+    for content in commented + spaced:
+        np.testing.assert_array_equal(read(content), [[100, 200, 300], [1, 2, 4]])
+
+
+@pytest.mark.parametrize("text", FREE_TEXT)
+@pytest.mark.parametrize("width", [2, 3])
+@pytest.mark.parametrize("separator", " ,")
+def test_free_text_changes_no_pair_table(tmp_path, text, width, separator):
+    r = np.linspace(0.1, 1, 10)
+    columns = [r, (1 - r) ** 2, 2 * (1 - r)][:width]
+    np.savetxt(tmp_path / "table", np.transpose(columns), delimiter=separator, header=text)
+    found = readPairTable(tmp_path / "table", energyUnit=KJ, lengthUnit=unit.nanometer)
+    np.testing.assert_array_equal(found[:width], columns)
+
+
+@pytest.mark.parametrize("title", ["Energy table", "Room temperature", "Internal energy, temperature dependence"])
+def test_title_does_not_swap_the_columns(read, title):
+    with pytest.warns(UserWarning, match="line 1: .*taken as a title"):
+        np.testing.assert_array_equal(read(f"# {title}\n{ROWS.replace(',', ' ')}"), read(ROWS))
 
 
 def test_units_tag_of_a_lammps_table(read):
@@ -158,6 +215,7 @@ PHASES = "phase,T,U\nsolid,100,1\nliquid,300,4\ngas,500,9\n"
         "T,U,note\n100,1\n300,4\n500,9\n900,14,total\n",
         "T,U\n100,1\n300,4\n500,9\nTotal,14\n",
         "100 1\n300 4\n500 9\n900 14 # sum\n",
+        "100 1\n300 4\n500 9\n900 14 # sum of the rows above\n",
         "100 1\n300 4\n500 9\nTotal 900 14\n",
     ],
 )
