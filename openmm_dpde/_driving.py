@@ -88,7 +88,8 @@ class DrivingMethods:
         """Heat each particle of some `types`, by default of all, with a power in kJ/mol/ps. Returns the source's index.
 
         The `expression` is in OpenMM's syntax, with the position `x`, `y`, `z` in nm, within the periodic box, and the
-        time `t` in ps. A negative power cools, but takes at most half of a particle's internal energy in one step.
+        time `t` in ps. ``periodicdistance(x, y, z, 0, 0, 0)`` is the distance to the nearest image of a point.
+        A negative power cools, but takes at most half of a particle's internal energy in one step.
         """
         return self._cpp.addHeatSource(asText("expression", expression), _asTypes(types))
 

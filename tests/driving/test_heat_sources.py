@@ -1,11 +1,15 @@
 """Heat sources against the same formulas in NumPy."""
 
+import pickle
+
 import numpy as np
 import openmm
 import pytest
 from cases import HOT, N, scatter, withMolecules
 from scipy.special import erf
 from systems import bare, classical, getEnergies, getPositions, snapshot
+
+from openmm_dpde import ConstantEnthalpyBarostat, reduced
 
 TRICLINIC = np.array([[4.2, 0, 0], [2.0, 4, 0], [-1.9, 1.8, 3.8]])
 QUIET = {"sigma": 0, "kappa": 0, "stepSize": 0.05, "eos": classical(20)}
@@ -52,6 +56,62 @@ def test_each_bead_gets_the_power_at_its_place_in_the_middle_of_the_step(eachPla
     tolerance = 1e-4 if eachPlatform.precision == "single" else 1e-8
     np.testing.assert_allclose(getEnergies(context) - before, expected, atol=tolerance)
     assert bare(integrator.getEnergyLedger().heat) == pytest.approx(expected.sum(), abs=N * tolerance)
+
+
+def nearestDistances(positions, centre, box, dimensions):
+    """What a CustomExternalForce makes of periodicdistance, which in a plane gets no z."""
+    deltas = (positions - centre) * (np.arange(3) < dimensions)
+    if box is None:
+        return np.linalg.norm(deltas, axis=1)
+    system, force = openmm.System(), openmm.CustomExternalForce("periodicdistance(x, y, z, 0, 0, 0)^2/2")
+    system.setDefaultPeriodicBoxVectors(*box)
+    for _ in deltas:
+        force.addParticle(system.addParticle(1))
+    system.addForce(force)
+    context = openmm.Context(system, openmm.VerletIntegrator(1), openmm.Platform.getPlatform("Reference"))
+    context.setPositions(deltas)
+    return np.linalg.norm(bare(context.getState(forces=True).getForces(asNumpy=True)), axis=1)
+
+
+@pytest.mark.parametrize("geometry", ["triclinic", "plane", "open"])
+def test_periodicdistance_is_that_of_an_external_force(eachPlatform, geometry):
+    case = scatter(TRICLINIC, 2 if geometry == "plane" else 3, **QUIET)
+    case.box = None if geometry == "open" else case.box
+    context = case.start(eachPlatform)
+    integrator = context.getIntegrator()
+    integrator.addHeatSource(
+        "d + d^2/periodicdistance(1, 2, 3, 9, 9, t) + periodicdistance(d, y, 0, x, 1, 0)"
+        "; d = periodicdistance(x, y, z, -3*t, 0.5, 11)"
+    )
+    assert pickle.loads(pickle.dumps(integrator)).getHeatSourceParameters(0) == integrator.getHeatSourceParameters(0)
+    context.setTime(2)
+    before = getEnergies(context)
+    integrator.step(1)
+
+    def distances(first, second):
+        return nearestDistances(np.atleast_2d(first), second, case.box, case.dimensions)
+
+    x, y, _ = (positions := wrapped(getPositions(context), case.box, case.dimensions)).T
+    d = distances(positions, [-3 * 2.025, 0.5, 11])
+    expected = d + d**2 / distances([1, 2, 3], [9, 9, 2.025]) + distances(np.c_[d - x, y, 0 * x], [0, 1, 0])
+    tolerance = 1e-4 if eachPlatform.precision == "single" else 1e-8
+    np.testing.assert_allclose(getEnergies(context) - before, 0.05 * expected, atol=tolerance)
+
+
+def test_periodicdistance_follows_the_box_of_a_barostat(eachPlatform):
+    case = scatter(**QUIET)
+    context = case.start(eachPlatform)
+    context.getSystem().addForce(ConstantEnthalpyBarostat(reduced.pressure(10), 1))
+    context.reinitialize(preserveState=True)
+    integrator = context.getIntegrator()
+    integrator.addHeatSource("periodicdistance(0, 0, 0, 3.5, 3.5, 3.5)")
+    edges = []
+    for _ in range(80):
+        edges.append(bare(context.getState().getPeriodicBoxVectors(asNumpy=True))[0, 0])
+        integrator.step(1)
+    assert edges[-1] < 3.95
+    expected = 0.05 * N * np.sqrt(3) * abs(np.array(edges) - 3.5).sum()
+    assert bare(integrator.getEnergyLedger().heat) == pytest.approx(expected, rel=1e-5)
 
 
 def test_a_sink_never_takes_the_last_and_the_ledger_has_what_it_took(eachPlatform):

@@ -6,16 +6,14 @@
 
 #include <array>
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
 
-namespace Lepton {
-class ParsedExpression;
-} // namespace Lepton
-
 namespace dpde {
 
+class ParticleExpression;
 struct Settings;
 
 struct HeatSource {
@@ -25,8 +23,8 @@ struct HeatSource {
     std::optional<std::set<int>> types;
 };
 
-/** Throws if the expression cannot be read, or has other names than x, y, z and t. */
-Lepton::ParsedExpression parseHeatSource(const std::string& expression);
+/** Its variables are x, y and z, in this order. Throws if the expression cannot be used. */
+std::shared_ptr<const ParticleExpression> parseHeatSource(const std::string& expression);
 std::string describeBadPower(int particle);
 
 /** The part of a Model that drives the beads. */
@@ -39,7 +37,7 @@ struct Driving {
     };
 
     struct Source {
-        std::string expression;
+        std::shared_ptr<const ParticleExpression> power;
         /** For each bead, whether it is of one of the source's types. */
         std::vector<char> heats;
     };

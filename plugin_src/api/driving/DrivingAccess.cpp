@@ -2,7 +2,6 @@
 
 #include "api/Warnings.h"
 #include "api/integrator/DPDEIntegrator.h"
-#include "lepton/ParsedExpression.h"
 
 using namespace OpenMM;
 

@@ -1,6 +1,7 @@
 // The stage that moves the walls and applies the heat sources, and books what both bring in.
 
 #include "api/Warnings.h"
+#include "api/driving/ParticleExpression.h"
 #include "api/integrator/Dynamics.h"
 
 #include <utility>
@@ -23,9 +24,9 @@ public:
         for (const auto& [type, velocity] : d.settings.wallVelocities)
             requireMovable(type, velocity);
         checked = d.model;
-        for (const auto& [expression, heats] : d.model->driving.sources)
+        for (const auto& [power, heats] : d.model->driving.sources)
             if (std::count(heats.begin(), heats.end(), 1) == 0 && !std::exchange(hasWarned, true))
-                warn(text("The heat source '", expression,
+                warn(text("The heat source '", power->expression,
                           "' does nothing: no particle has one of its types. Check the calls of setParticleType()."));
     }
 

@@ -1,8 +1,7 @@
 #include "platforms/common/DeviceDriving.h"
 
 #include "api/Errors.h"
-#include "lepton/ParsedExpression.h"
-#include "openmm/common/ExpressionUtilities.h"
+#include "platforms/common/DeviceExpression.h"
 #include "platforms/common/KernelSources.h"
 
 #include <numeric>
@@ -44,8 +43,8 @@ void DeviceDriving::updateModel() {
 
     std::vector<int> flags;
     std::vector<std::string> wanted;
-    for (const auto& [expression, heats] : model.driving.sources) {
-        wanted.push_back(expression);
+    for (const auto& [power, heats] : model.driving.sources) {
+        wanted.push_back(power->expression);
         flags.insert(flags.end(), heats.begin(), heats.end());
     }
     for (int bead = 0; bead < beads.size; bead++)
@@ -77,15 +76,12 @@ void DeviceDriving::driveWalls(double kickTime, double driftTime) {
 }
 
 void DeviceDriving::compileSources() {
-    const std::map<std::string, std::string> variables = {{"x", "x"}, {"y", "y"}, {"z", "z"}, {"t", "t"}};
-    std::string function = "DPDE_FUNCTION mixed sumPowers(mixed x, mixed y, mixed z, mixed t, GLOBAL const int* mask, "
-                           "mm_long stride) {\nmixed power = 0.0f;\n";
+    std::string function = "DPDE_FUNCTION mixed sumPowers(mixed x, mixed y, mixed z, mixed t, GLOBAL const mixed* box, "
+                           "int numWrapped, int numDimensions, GLOBAL const int* mask, mm_long stride) {\n"
+                           "mixed power = 0.0f;\n";
     for (std::size_t i = 0; i < expressions.size(); i++)
-        function += text("if (mask[", i, " * stride]) {\n",
-                         device.getExpressionUtilities().createExpressions(
-                             {{"power += ", parseHeatSource(expressions[i])}}, variables, {}, {}, "term",
-                             services.mixed.isDouble ? "double" : "float"),
-                         "}\n");
+        function += text("if (mask[", i, " * stride]) ",
+                         writeDeviceSource(services, *beads.model->driving.sources[i].power, "power += "));
     const std::string source = text(device.getIsCPU() ? "#define DEVICE_IS_PROCESSOR\n" : "", sources::heatPrelude,
                                     function, "return power;\n}\n", sources::heatSources);
     heatKernel = DeviceKernel(device.compileProgram(source), "addHeat", services.log);
@@ -108,9 +104,9 @@ void DeviceDriving::addHeat(const Box& box, double time, double stepSize) {
         services.updateImages();
     heatKernel // NOLINT(bugprone-unchecked-optional-access): compileSources() has set it
         ->with(beads.size, static_cast<int>(expressions.size()), services.mixed(time), services.mixed(stepSize),
-               numWrapped, unwraps, boxVectors, masks, beads.members.arguments(services), device.getPosq(),
-               positionCorrections(device), services.images, beads.fields[InternalEnergyField], heatTotals,
-               badPowerFault, services.faultArguments())
+               numWrapped, beads.model->numDimensions, unwraps, boxVectors, masks, beads.members.arguments(services),
+               device.getPosq(), positionCorrections(device), services.images, beads.fields[InternalEnergyField],
+               heatTotals, badPowerFault, services.faultArguments())
         .launch(beads.size);
     hasHeat = true;
 }

@@ -1,5 +1,7 @@
 #include "platforms/cpu/CpuHeatSources.h"
 
+#include "platforms/cpu/BlockOperations.h"
+
 #include <numeric>
 
 using OpenMM::Vec3;
@@ -8,7 +10,7 @@ namespace dpde::cpu {
 
 CpuHeatSources::CpuHeatSources(const Model& model, const Beads& beads) : model(model), beads(beads) {
     for (const Driving::Source& source : model.driving.sources) {
-        expressions.emplace_back(source.expression);
+        expressions.emplace_back(*source.power, applyQuickly);
         for (int axis = 0; axis < 3; axis++)
             readsAxis[axis] |= expressions.back().reads(axis);
     }
@@ -19,14 +21,14 @@ CpuHeatSources::CpuHeatSources(const Model& model, const Beads& beads) : model(m
 CpuHeatSources::Result CpuHeatSources::apply(Workers& workers, const std::vector<Vec3>& positions, const Space& space,
                                              double time, double stepSize, std::vector<double>& energies) const {
     // Tasks of one size, so that the sum does not depend on the threads.
-    constexpr int TaskSize = 32 * BlockExpression::Size;
+    constexpr int TaskSize = 32 * HostExpression::Size;
     std::vector<Result> results((beads.size() + TaskSize - 1) / TaskSize);
     workers.forEach(static_cast<int>(results.size()), [&](int task, int) {
         std::array<Block, 3> coordinates;
         std::vector<Block> stack;
         const int end = std::min(beads.size(), (task + 1) * TaskSize);
-        for (int begin = task * TaskSize; begin < end; begin += BlockExpression::Size) {
-            const int count = std::min(BlockExpression::Size, end - begin);
+        for (int begin = task * TaskSize; begin < end; begin += HostExpression::Size) {
+            const int count = std::min(HostExpression::Size, end - begin);
             locate(positions, space, begin, count, coordinates);
             Block heats = {};
             for (std::size_t source = 0; source < expressions.size(); source++) {
@@ -34,7 +36,7 @@ CpuHeatSources::Result CpuHeatSources::apply(Workers& workers, const std::vector
                 const auto numHeated = std::count(isHeated, isHeated + count, 1);
                 if (numHeated == 0)
                     continue;
-                const Block& powers = expressions[source].evaluate(coordinates, time, stack);
+                const Block& powers = expressions[source].evaluate(coordinates.data(), time, space, stack);
                 for (int i = 0; i < count; i++)
                     if (numHeated == count || isHeated[i] != 0)
                         heats[i] += powers[i] * stepSize;
@@ -69,7 +71,7 @@ void CpuHeatSources::locate(const std::vector<Vec3>& positions, const Space& spa
         for (int lower = 0; lower <= axis && isNeeded[axis]; lower++)
             if (const double shift = space.box[axis][lower], length = space.box[axis][axis];
                 shift != 0 && isNeeded[lower])
-                for (int i = 0; i < BlockExpression::Size; i++)
+                for (int i = 0; i < HostExpression::Size; i++)
                     coordinates[lower][i] -= shift * wholeBelow(coordinates[axis][i] / length);
 }
 

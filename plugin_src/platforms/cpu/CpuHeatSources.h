@@ -1,11 +1,8 @@
 #pragma once
 
 #include "api/integrator/Model.h"
-#include "platforms/cpu/BlockExpression.h"
 #include "platforms/cpu/Workers.h"
-#include "platforms/reference/HostData.h"
-
-#include <deque>
+#include "platforms/reference/HostExpression.h"
 
 namespace dpde::cpu {
 
@@ -26,7 +23,7 @@ public:
                  double stepSize, std::vector<double>& energies) const;
 
 private:
-    using Block = BlockExpression::Block;
+    using Block = HostExpression::Block;
 
     void locate(const std::vector<OpenMM::Vec3>& positions, const Space& space, int begin, int count,
                 std::array<Block, 3>& coordinates) const;
@@ -34,7 +31,7 @@ private:
 
     const Model& model;
     const Beads& beads;
-    std::deque<BlockExpression> expressions;
+    std::vector<HostExpression> expressions;
     std::array<bool, 3> readsAxis = {};
     std::vector<char> isReservoir;
 };

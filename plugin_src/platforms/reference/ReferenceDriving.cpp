@@ -1,7 +1,6 @@
 // Walls, heat sources and the pair steps' fluxes.
 
-#include "lepton/ExpressionProgram.h"
-#include "lepton/ParsedExpression.h"
+#include "platforms/reference/HostExpression.h"
 #include "platforms/reference/ReferenceStepKernel.h"
 
 using OpenMM::Vec3;
@@ -20,15 +19,26 @@ void ReferenceStepKernel::driveWalls(double kickTime, double driftTime) {
 
 int ReferenceStepKernel::addHeat(double time, double stepSize) {
     std::vector<double> powers(beads->size(), 0);
-    for (const auto& [expression, heats] : model->driving.sources) {
-        const Lepton::ExpressionProgram program = parseHeatSource(expression).createProgram();
-        for (int bead = 0; bead < beads->size(); bead++) {
-            if (heats[bead] == 0)
-                continue;
-            Vec3 r = centreOf(bead, *data.positions);
+    std::vector<HostExpression> expressions;
+    for (const Driving::Source& source : model->driving.sources)
+        expressions.emplace_back(*source.power);
+    std::vector<HostExpression::Block> stack;
+    for (int begin = 0; begin < beads->size(); begin += HostExpression::Size) {
+        const int count = std::min(HostExpression::Size, beads->size() - begin);
+        std::array<HostExpression::Block, 3> coordinates = {};
+        for (int i = 0; i < count; i++) {
+            Vec3 r = centreOf(begin + i, *data.positions);
             for (int axis = model->numDimensions - 1; axis >= 0 && model->periodic; axis--)
                 r -= data.periodicBoxVectors[axis] * std::floor(r[axis] / data.periodicBoxVectors[axis][axis]);
-            powers[bead] += program.evaluate({{"x", r[0]}, {"y", r[1]}, {"z", r[2]}, {"t", time}});
+            for (int axis = 0; axis < 3; axis++)
+                coordinates[axis][i] = r[axis];
+        }
+        for (std::size_t source = 0; source < expressions.size(); source++) {
+            const HostExpression::Block& values =
+                expressions[source].evaluate(coordinates.data(), time, space(), stack);
+            for (int i = 0; i < count; i++)
+                if (model->driving.sources[source].heats[begin + i] != 0)
+                    powers[begin + i] += values[i];
         }
     }
     int bad = -1;

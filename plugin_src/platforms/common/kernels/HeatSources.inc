@@ -1,17 +1,13 @@
 // A program of its own, after a function sumPowers() that the host writes from the sources' expressions.
 
-DPDE_FUNCTION mixed4 shifted(mixed4 position, mixed count, GLOBAL const mixed* edge) {
-    return make_mixed4(position.x - count * edge[0], position.y - count * edge[1], position.z - count * edge[2], 0.0f);
-}
-
 // `masks` says for each source whether it heats each bead, and last whether each is a reservoir. With `unwraps`, OpenMM
 // has moved the atoms by `images` along a period that the dynamics lacks. Each work item has a total of its own.
-KERNEL void addHeat(int numBeads, int numSources, mixed time, mixed stepSize, int numWrapped, int unwraps,
-                    GLOBAL const mixed* RESTRICT box, GLOBAL const int* RESTRICT masks, GLOBAL const int* firstMember,
-                    GLOBAL const int* members, GLOBAL const mixed* massShares, GLOBAL const int* holders,
-                    GLOBAL const int* slotOfParticle, GLOBAL const real4* posq, GLOBAL const real4* correction,
-                    GLOBAL const int4* RESTRICT images, GLOBAL mixed* RESTRICT energies, GLOBAL mixed* RESTRICT totals,
-                    int faultKind, GLOBAL int* RESTRICT status, int launch) {
+KERNEL void addHeat(int numBeads, int numSources, mixed time, mixed stepSize, int numWrapped, int numDimensions,
+                    int unwraps, GLOBAL const mixed* RESTRICT box, GLOBAL const int* RESTRICT masks,
+                    GLOBAL const int* firstMember, GLOBAL const int* members, GLOBAL const mixed* massShares,
+                    GLOBAL const int* holders, GLOBAL const int* slotOfParticle, GLOBAL const real4* posq,
+                    GLOBAL const real4* correction, GLOBAL const int4* RESTRICT images, GLOBAL mixed* RESTRICT energies,
+                    GLOBAL mixed* RESTRICT totals, int faultKind, GLOBAL int* RESTRICT status, int launch) {
     mixed total = 0.0f;
     FOR_EACH(bead, status[FaultTimeWord] < launch ? 0 : numBeads) {
         mixed4 r = make_mixed4(0.0f, 0.0f, 0.0f, 0.0f);
@@ -25,10 +21,9 @@ KERNEL void addHeat(int numBeads, int numSources, mixed time, mixed stepSize, in
             mixed share = massShares[k];
             r = make_mixed4(r.x + share * member.x, r.y + share * member.y, r.z + share * member.z, 0.0f);
         }
-        for (int axis = numWrapped - 1; axis >= 0; axis--)
-            r = shifted(r, floor((axis == 0 ? r.x : axis == 1 ? r.y : r.z) / box[4 * axis]), box + 3 * axis);
+        r = imageInBox(r, 0.0f, box, numWrapped);
 
-        mixed heat = sumPowers(r.x, r.y, r.z, time, masks + bead, numBeads) * stepSize;
+        mixed heat = sumPowers(r.x, r.y, r.z, time, box, numWrapped, numDimensions, masks + bead, numBeads) * stepSize;
         if (!isfinite(heat)) {
             reportFault(status, launch, faultKind, holders[bead]);
             continue;

@@ -1,8 +1,6 @@
-#include "platforms/cpu/BlockExpression.h"
+#include "platforms/cpu/BlockOperations.h"
 
-#include "api/driving/Driving.h"
 #include "lepton/Operation.h"
-#include "lepton/ParsedExpression.h"
 
 #include <cstdint>
 #include <cstring>
@@ -12,7 +10,7 @@ using Lepton::Operation;
 namespace dpde::cpu {
 namespace {
 
-using Block = BlockExpression::Block;
+using Block = HostExpression::Block;
 
 /** The series of exp, from the term of order `Order` on and with `Stride` orders between terms, over that term. */
 template <int Order, int Stride, int Last> double seriesFrom(double power) {
@@ -55,12 +53,13 @@ template <class Function> bool transform(Block& values, const Function& function
 }
 
 template <class Function> bool combine(const Block& left, Block& right, const Function& function) {
-    for (int i = 0; i < BlockExpression::Size; i++)
+    for (int i = 0; i < HostExpression::Size; i++)
         right[i] = function(left[i], right[i]);
     return true;
 }
 
-/** The common operations. The result replaces the last argument. Returns false if it has not been found. */
+} // namespace
+
 bool applyQuickly(const Operation& operation, Block* arguments) {
     constexpr double TurnsPerRadian = 0.15915494309189535;
     Block& first = arguments[0];
@@ -78,7 +77,7 @@ bool applyQuickly(const Operation& operation, Block* arguments) {
     case Operation::MAX:
         return combine(first, arguments[1], [](double a, double b) { return a < b ? b : a; });
     case Operation::SELECT:
-        for (int i = 0; i < BlockExpression::Size; i++) {
+        for (int i = 0; i < HostExpression::Size; i++) {
             const double yes = arguments[1][i], no = arguments[2][i];
             arguments[2][i] = first[i] != 0 ? yes : no;
         }
@@ -115,52 +114,6 @@ bool applyQuickly(const Operation& operation, Block* arguments) {
     default:
         return false;
     }
-}
-
-} // namespace
-
-BlockExpression::BlockExpression(const std::string& expression) : program(parseHeatSource(expression).createProgram()) {
-    std::vector<bool> uniformOnStack;
-    for (int i = 0; i < program.getNumOperations(); i++) {
-        const Operation& operation = program.getOperation(i);
-        const bool isCoordinate = operation.getId() == Operation::VARIABLE && operation.getName() != "t";
-        bool isUniform = !isCoordinate;
-        for (int k = 0; k < operation.getNumArguments(); k++) {
-            isUniform = isUniform && uniformOnStack.back();
-            uniformOnStack.pop_back();
-        }
-        uniformOnStack.push_back(isUniform);
-        instructions.push_back({&operation, isCoordinate ? operation.getName()[0] - 'x' : -1, isUniform});
-        if (isCoordinate)
-            readsAxis[instructions.back().axis] = true;
-    }
-}
-
-const Block& BlockExpression::evaluate(const std::array<Block, 3>& coordinates, double time,
-                                       std::vector<Block>& stack) const {
-    static const std::map<std::string, double> NoVariables;
-    stack.resize(std::max<std::size_t>(stack.size(), program.getStackSize()));
-    // As in Lepton, the stack grows downwards, and the first argument is on top.
-    Block* top = stack.data() + stack.size();
-    for (const auto& [operation, axis, isUniform] : instructions) {
-        const int numArguments = operation->getNumArguments();
-        Block& result = top[numArguments - 1];
-        const auto evaluateAt = [&, operation = operation](int point) {
-            std::array<double, 3> arguments = {};
-            for (int k = 0; k < numArguments; k++)
-                arguments[k] = top[k][point];
-            return operation->evaluate(arguments.data(), NoVariables);
-        };
-        if (axis >= 0)
-            result = coordinates[axis];
-        else if (isUniform)
-            result.fill(operation->getId() == Operation::VARIABLE ? time : evaluateAt(0));
-        else if (!applyQuickly(*operation, top))
-            for (int point = 0; point < Size; point++)
-                result[point] = evaluateAt(point);
-        top = &result;
-    }
-    return *top;
 }
 
 } // namespace dpde::cpu

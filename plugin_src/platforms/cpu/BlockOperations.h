@@ -1,0 +1,14 @@
+#pragma once
+
+#include "platforms/reference/HostExpression.h"
+
+namespace dpde::cpu {
+
+/** The CPU platform's HostExpression::Shortcut: the common operations as vectorized loops. */
+bool applyQuickly(const Lepton::Operation& operation, HostExpression::Block* arguments);
+
+/** These two hold up to 2^51. Without SSE4 the library's would be calls, in loops that are otherwise vectorized. */
+inline double nearestWhole(double x) { return (x + 0x1.8p52) - 0x1.8p52; }
+inline double wholeBelow(double x) { return nearestWhole(x) - (nearestWhole(x) > x ? 1.0 : 0.0); }
+
+} // namespace dpde::cpu
