@@ -2,6 +2,7 @@
 
 #include "api/Kernels.h"
 #include "openmm/Context.h"
+#include "openmm/Force.h"
 #include "openmm/VerletIntegrator.h"
 
 namespace dpde {
