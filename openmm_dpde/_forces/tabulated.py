@@ -45,13 +45,15 @@ class TabulatedPairForce(PotentialForce):
         Particles with equal parameters become a type, numbered as they first appear. Tabulated functions, the switch,
         exclusions, periodicity and the force group carry over. Global parameters are frozen at their default values:
         a Context in which one has been changed raises an error. `minDistance`, in nm, is that of
-        `PairPotential.fromExpression`, for every pair of types.
+        `PairPotential.fromExpression`, for every pair of types. Each two types get a table, so there may be 128 types.
         """
         if not isinstance(force, openmm.CustomNonbondedForce):
             raise InvalidTypeError(f"force is a {type(force).__name__}. Give a CustomNonbondedForce.")
         start = None if minDistance is None else LENGTH.scalar("minDistance", minDistance)
+        # An empty force is filled in place, because the tables as XML would take many times their own memory.
         twin = cls.__new__(cls)
-        twin.this = createThroughXml(cls._native.Potential.twinXml(int(force.this), start))
+        TabulatedPairForce.__init__(twin, PairPotential([0, 1], [0, 0]))
+        cls._native.Potential.makeTwin(twin._cpp, int(force.this), start)
         return twin
 
     def getPotential(self) -> PairPotential:

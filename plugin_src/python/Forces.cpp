@@ -42,11 +42,11 @@ void bindPotential(nb::class_<PairPotential>& bound) {
              nb::arg(), nb::arg(), nb::arg().none())
         .def_static("fromExpression", &Self::fromExpression, nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
         .def_static(
-            "twinXml",
-            [](std::uintptr_t force, std::optional<double> minDistance) {
-                return toXml(createTwin(*objectAt<OpenMM::CustomNonbondedForce>(force), minDistance), "Force");
+            "makeTwin",
+            [](TabulatedPairForce& twin, std::uintptr_t force, std::optional<double> minDistance) {
+                twin = createTwin(*objectAt<OpenMM::CustomNonbondedForce>(force), minDistance);
             },
-            nb::arg(), nb::arg().none())
+            nb::arg(), nb::arg(), nb::arg().none())
         .def_prop_ro("samples",
                      [](const Self& self) {
                          const Curve& curve = self.getSamples();

@@ -99,6 +99,12 @@ def test_what_it_cannot_keep_is_refused_by_name(spoil, message):
         TabulatedPairForce.fromForce(force)
 
 
+def test_tables_that_would_not_fit_are_refused_before_they_are_all_made():
+    force = customForce("a1*a2*abs(r - 0.6)", 1, [{"a": a} for a in np.linspace(1, 2, 128)])
+    with pytest.raises(OpenMMException, match=r"128 distinct particles need about \d+ million cells"):
+        TabulatedPairForce.fromForce(force)
+
+
 def test_another_class_is_refused():
     with pytest.raises(TypeError, match=r"NonbondedForce\. Give a CustomNonbondedForce"):
         TabulatedPairForce.fromForce(openmm.NonbondedForce())

@@ -99,6 +99,17 @@ void requireSymmetric(Formula& formula, Formula& swapped, double cutoff) {
     }
 }
 
+/** Refuses before the tables fill the memory, once a good part of the limit is used and the rest is likely to follow.
+ */
+void requireRoom(std::size_t numCells, std::size_t numPairsDone, std::size_t numTypes) {
+    const std::size_t expected = numCells * (numTypes * (numTypes + 1) / 2) / numPairsDone;
+    if (numCells > SplineStore::MaxCells / 16 && expected > SplineStore::MaxCells)
+        throw InvalidValue(
+            text("The tables of ", numTypes, " distinct particles need about ", expected / 1000000,
+                 " million cells, and the limit is 16 million. Use fewer sets of parameters, a smoother ",
+                 "expression or a larger minDistance, or keep the CustomNonbondedForce."));
+}
+
 } // namespace
 
 TabulatedPairForce createTwin(const CustomNonbondedForce& force, std::optional<double> minDistance) {
@@ -122,6 +133,7 @@ TabulatedPairForce createTwin(const CustomNonbondedForce& force, std::optional<d
     std::optional<TabulatedPairForce> twin;
     std::multimap<double, PairPotential> distinct; // equal potentials share one table
     Accuracy worst = {};
+    std::size_t numCells = 0, numPairsDone = 0;
     for (int i = 0; i < static_cast<int>(types.size()); i++)
         for (int j = i; j < static_cast<int>(types.size()); j++) {
             formula.bind(valuesOfPair(globals, types[i], types[j]));
@@ -133,8 +145,11 @@ TabulatedPairForce createTwin(const CustomNonbondedForce& force, std::optional<d
             worst = accuracy.error > worst.error ? accuracy : worst;
             const auto [begin, end] = distinct.equal_range(fresh.getSamples().values[0]);
             auto same = std::find_if(begin, end, [&](const auto& entry) { return entry.second == fresh; });
-            if (same == end)
+            if (same == end) {
                 same = distinct.emplace(fresh.getSamples().values[0], fresh);
+                numCells += fresh.getSamples().x.size();
+            }
+            requireRoom(numCells, ++numPairsDone, types.size());
             if (twin)
                 twin->typePairs.add({i, j, same->second});
             else

@@ -63,16 +63,15 @@ std::vector<double> negated(std::vector<double> values) {
 
 } // namespace
 
-PairPotential::PairPotential(Curve curve, std::optional<int> resolution)
+PairPotential::PairPotential(Curve curve, std::optional<int> given)
     : samples(std::make_shared<const Curve>(std::move(curve))) {
     const Function ofDistance = std::cref(*samples), function = ofSquare(ofDistance, getCutoff());
     AccuracyGoal goal = goalFrom(lowestOf(samples->x[0], getCutoff()));
     goal.maxResolution = samples->usefulResolution();
-    const int chosen = resolution ? *resolution : chooseResolution(function, goal).resolution;
-    if (chosen < Spline::MinResolution || chosen > Spline::MaxResolution)
-        throw InvalidValue(text("The resolution of a table is ", chosen, ". Give ", Spline::MinResolution, " to ",
+    resolution = given ? *given : chooseResolution(function, goal).resolution;
+    if (resolution < Spline::MinResolution || resolution > Spline::MaxResolution)
+        throw InvalidValue(text("The resolution of a table is ", resolution, ". Give ", Spline::MinResolution, " to ",
                                 Spline::MaxResolution, "."));
-    spline = std::make_shared<const Spline>(function, goal.from, chosen, false);
 }
 
 PairPotential::PairPotential(std::vector<double> distances, std::vector<double> energies, std::vector<double> forces,
@@ -141,7 +140,21 @@ bool PairPotential::operator==(const PairPotential& other) const {
     return getResolution() == other.getResolution() && *samples == *other.samples;
 }
 
+std::shared_ptr<const Spline> PairPotential::buildSpline() const {
+    const Function ofDistance = std::cref(*samples), function = ofSquare(ofDistance, getCutoff());
+    return std::make_shared<const Spline>(function, lowestOf(samples->x[0], getCutoff()), resolution, false);
+}
+
+Row PairPotential::toRow(SplineStore& splines) const {
+    const auto [entry, isNew] = splines.layouts.try_emplace(samples.get());
+    if (isNew)
+        entry->second = splines.add(buildSpline(), 1 / (getCutoff() * getCutoff()));
+    return entry->second;
+}
+
 scalar::PairTerm PairPotential::evaluate(double distance) const {
+    if (!spline)
+        spline = buildSpline();
     const Row row = spline->layout(1 / (getCutoff() * getCutoff()));
     const double squared = std::pow(requireNonNegative("The distance", distance), 2);
     if (distance <= getCutoff() && squared * row[0] > 1 - 0x1p-24) {

@@ -15,7 +15,7 @@ public:
     static constexpr const char* ForceName = "TabulatedPairForce";
     static constexpr int Evaluator = scalar::TabulatedEvaluator;
 
-    /** `forces` may be empty. Without a resolution, the lowest is chosen that follows the curve through the samples. */
+    /** Without a resolution, the lowest is chosen that follows the curve through the samples. */
     PairPotential(std::vector<double> distances, std::vector<double> energies, std::vector<double> forces,
                   std::optional<int> resolution);
     explicit PairPotential(const OpenMM::SerializationNode& node);
@@ -31,9 +31,9 @@ public:
     static void warnIfRough(const std::string& expression, const Accuracy& accuracy);
 
     const Curve& getSamples() const { return *samples; }
-    int getResolution() const { return spline->resolution; }
+    int getResolution() const { return resolution; }
     double getCutoff() const { return samples->x.back(); }
-    Row toRow(SplineStore& splines) const { return splines.add(spline, 1 / (getCutoff() * getCutoff())); }
+    Row toRow(SplineStore& splines) const;
     bool operator==(const PairPotential& other) const;
 
     /** As the Forces evaluate them, but that the cutoff itself is within range. */
@@ -41,11 +41,14 @@ public:
     double force(double distance) const;
 
 private:
-    PairPotential(Curve curve, std::optional<int> resolution);
+    PairPotential(Curve curve, std::optional<int> given);
+    std::shared_ptr<const Spline> buildSpline() const;
     scalar::PairTerm evaluate(double distance) const;
 
     std::shared_ptr<const Curve> samples;
-    std::shared_ptr<const Spline> spline;
+    int resolution = 0;
+    /** Only energy() and force() keep it, since a force may hold thousands of potentials. */
+    mutable std::shared_ptr<const Spline> spline;
 };
 
 using TabulatedPairForce = PotentialForce<PairPotential>;

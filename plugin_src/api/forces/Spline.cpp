@@ -85,14 +85,12 @@ Row Spline::layout(double scale, std::size_t firstRow) const {
 }
 
 Row SplineStore::add(const std::shared_ptr<const Spline>& spline, double scale) {
-    const auto [entry, isNew] = firstRows.emplace(spline, rows.size() / 4);
-    if (isNew) {
-        if (entry->second >= std::size_t{1} << 24) // a float must hold the row
-            throw InvalidValue(text("The tables of ", firstRows.size(), " different potentials have over 16 million ",
-                                    "cells. Use fewer types, or smoother potentials."));
-        rows.insert(rows.end(), spline->rows.begin(), spline->rows.end());
-    }
-    return spline->layout(scale, entry->second);
+    const std::size_t firstRow = rows.size() / 4;
+    if (firstRow >= MaxCells)
+        throw InvalidValue(
+            "The tables of a force have over 16 million cells. Use fewer types, or smoother potentials.");
+    rows.insert(rows.end(), spline->rows.begin(), spline->rows.end());
+    return spline->layout(scale, firstRow);
 }
 
 Accuracy chooseResolution(const Function& function, const AccuracyGoal& goal) {

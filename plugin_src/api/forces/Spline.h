@@ -39,13 +39,17 @@ struct Spline {
     std::vector<double> rows;
 };
 
-/** The splines of one force, each stored once. */
+/** The splines of one force. */
 struct SplineStore {
+    /** A float must hold the index of a cell. */
+    static constexpr std::size_t MaxCells = std::size_t{1} << 24;
+
     /** Returns its layout. */
     Row add(const std::shared_ptr<const Spline>& spline, double scale);
 
     std::vector<double> rows;
-    std::map<std::shared_ptr<const Spline>, std::size_t> firstRows;
+    /** The layouts of the potentials that have been added, so that equal ones share their cells. */
+    std::map<const void*, Row> layouts;
 };
 
 /** Where and how the error of a spline's slope counts. All ranges are of x. */
