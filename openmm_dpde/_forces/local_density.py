@@ -10,6 +10,7 @@ from openmm import unit
 from .._errors import InvalidTypeError
 from .._loader import native
 from .._readers import readMultiLucyTable
+from .._samples import prepareDensityEnergy
 from .._units import ENERGY, LENGTH, Dimension, Value, asInteger, asText, numberDensity
 from .._workarounds import createThroughXml
 from .pair_force import PairForce, addressOf
@@ -68,7 +69,7 @@ class LocalDensityForce(PairForce):
         nanometres = LENGTH.scalar("cutoff", cutoff)
         # LAMMPS multiplies the table by pi h^4/84, with h as a bare number in the unit of the file.
         factor = math.pi * (nanometres / LENGTH.scalar("lengthUnit", 1 * lengthUnit)) ** 4 / 84
-        samples = [rho.tolist(), (factor * energies).tolist(), (factor * slopes).tolist()]
+        samples = prepareDensityEnergy(rho, factor * energies, factor * slopes)
         force = cls.__new__(cls)
         force.this = createThroughXml(cls._native.xml("", samples, nanometres, "(1 + 1.5*x)*(1 - x)^4", 3))
         return force
@@ -129,4 +130,4 @@ def _toNative(energy: Any, density: Dimension) -> tuple[str, list[list[float]]]:
         raise InvalidTypeError(
             f"energy is {energy!r:.60}. Give an expression in rho, or a pair of arrays: densities and energies."
         ) from None
-    return "", [density.vector("densities", densities).tolist(), ENERGY.vector("energies", energies).tolist(), []]
+    return "", prepareDensityEnergy(density.vector("densities", densities), ENERGY.vector("energies", energies))

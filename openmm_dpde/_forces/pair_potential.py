@@ -4,12 +4,12 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from openmm import unit
 
 from .._errors import InvalidTypeError, InvalidValueError
 from .._loader import native
 from .._readers import readPairTable
+from .._samples import preparePairPotential
 from .._units import ENERGY, FORCE, LENGTH, Value, asParameters, asText
 
 _Native = native.TabulatedPairForce.Potential
@@ -21,6 +21,7 @@ class PairPotential:
 
     The force is the exact gradient of the interpolated energy. Both are 0 beyond the last distance, the cutoff.
     Below the first distance the potential repels with the constant strength that the force has there.
+    A capped or very steep core and a tail of zeros are left out, and a rounded column is mended from the other one.
 
     Parameters
     ----------
@@ -29,7 +30,7 @@ class PairPotential:
     energies : kJ/mol
         One for each distance.
     forces : kJ/mol/nm, optional
-        -dU/dr at each distance. Without them the curve is the cubic spline through the energies.
+        -dU/dr at each distance. Without them they are estimated from the energies.
 
     Examples
     --------
@@ -44,10 +45,8 @@ class PairPotential:
 
     def __init__(self, distances: Value, energies: Value, forces: Value | None = None) -> None:
         x, values = LENGTH.vector("distances", distances), ENERGY.vector("energies", energies)
-        given = np.empty(0) if forces is None else FORCE.vector("forces", forces)
-        if forces is not None and given.size != x.size:
-            raise InvalidValueError(f"There are {given.size} forces for {x.size} distances. Give one for each.")
-        self._hold(_Native(x.tolist(), values.tolist(), given.tolist(), None))
+        given = None if forces is None else FORCE.vector("forces", forces)
+        self._hold(_fromRows(x, values, given))
 
     def _hold(self, cpp: Any, origin: str = "") -> "PairPotential":
         object.__setattr__(self, "_cpp", cpp)
@@ -78,14 +77,23 @@ class PairPotential:
 
     @classmethod
     def fromFile(
-        cls, path: str | os.PathLike[str], *, energyUnit: unit.Unit, lengthUnit: unit.Unit, keyword: str | None = None
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        energyUnit: unit.Unit,
+        lengthUnit: unit.Unit,
+        keyword: str | None = None,
+        cutoff: Value | None = None,
     ) -> "PairPotential":
         """Read a table of LAMMPS's ``pair_style table``, of VOTCA or GROMACS, or plain columns of r, U and F.
 
         The units are those of the file. `keyword` picks one table of a LAMMPS file that has several.
+        `cutoff`, in nm if it has no unit, ends the potential before the table does. The energy is not shifted.
         """
-        potential = cls(*readPairTable(path, energyUnit=energyUnit, lengthUnit=lengthUnit, keyword=keyword))
-        return potential._hold(potential._cpp, repr(os.path.basename(path)) + (f", {keyword}" if keyword else ""))
+        end = None if cutoff is None else LENGTH.scalar("cutoff", cutoff)
+        rows = readPairTable(path, energyUnit=energyUnit, lengthUnit=lengthUnit, keyword=keyword)
+        origin = repr(os.path.basename(path)) + (f", {keyword}" if keyword else "")
+        return cls.__new__(cls)._hold(_fromRows(*rows, end), origin)
 
     @property
     def cutoff(self) -> unit.Quantity:
@@ -133,6 +141,10 @@ class PairPotential:
         distances = self._cpp.samples[0]
         origin = self._origin or f"{len(distances)} samples"
         return f"PairPotential({origin}, from {distances[0]:.4g} to the cutoff {distances[-1]:.6g} nm)"
+
+
+def _fromRows(*table: Any) -> Any:
+    return _Native(*(column.tolist() for column in preparePairPotential(*table)), None)
 
 
 def toNative(potential: PairPotential) -> Any:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import functools
+import os
 import re
+import time
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from .header_units import GivenUnit, checkRemarks
-from .text import TextFile, parseNumber, quote
+from .text import TextFile, parseNumber, quote, readText
 
 _COUNT_LINE = re.compile(r"\s*N\s+[+-]?\d+(\s|$)")
 # A pair table may give its parameters in any order.
@@ -16,19 +19,20 @@ _LATE_COUNT = re.compile(r"\s*((?:(?:R|RSQ|BITMAP|FP|FPRIME)(?:\s+[-+.\d]\S*){2}
 
 @dataclass
 class TableSection:
-    """One table. `parameters` are the words after the count, and `lines` the index and words of what follows."""
+    """One table. `parameters` are the words after the count, and `end` is the line after its last."""
 
     keyword: str
     countLine: int
     count: int
     parameters: list[str]
-    lines: list[tuple[int, list[str]]] = field(default_factory=list)
+    end: int
 
     def rows(self, file: TextFile, width: int, contents: str) -> list[tuple[int, list[str]]]:
         """Return the announced number of rows, each of `width` words."""
         rows: list[tuple[int, list[str]]] = []
-        for index, words in self.lines:
-            if len(rows) == self.count and parseNumber(words[0]) is None:
+        for index in range(self.countLine + 1, self.end):
+            words = file.lines[index].partition("#")[0].split()
+            if not words or (len(rows) == self.count and parseNumber(words[0]) is None):
                 continue  # LAMMPS passes over any text between sections.
             if len(words) != width:
                 raise file.error(index, f"expected {width} values ({contents}) but found {quote(' '.join(words))}.")
@@ -54,9 +58,26 @@ def isLammpsTable(file: TextFile) -> bool:
     return any(_COUNT_LINE.match(line) or _LATE_COUNT.match(line) for line in file.lines)
 
 
-def findSection(file: TextFile, keyword: str | None, units: Iterable[GivenUnit]) -> TableSection:
+def readSections(path: str | os.PathLike[str], maxBytes: int) -> tuple[TextFile, list[TableSection]]:
+    """Read a file and find its sections, if any. The last file is kept, since its sections are read one by one."""
+    status = os.stat(path)
+    # A file that changed within the last tick of its clock can change again unseen.
+    isSettled = time.time() - max(status.st_mtime, status.st_ctime) > (0.05 if status.st_mtime % 1 else 2)
+    read = _readSections if isSettled and os.path.isfile(path) else _readSections.__wrapped__
+    return read(os.fspath(path), maxBytes, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+
+
+@functools.lru_cache(maxsize=1)
+def _readSections(path: str, maxBytes: int, _version: tuple[int, ...]) -> tuple[TextFile, list[TableSection]]:
+    file = readText(path, maxBytes)
+    return file, _splitSections(file)
+
+
+def findSection(
+    file: TextFile, keyword: str | None, units: Iterable[GivenUnit], sections: list[TableSection] | None = None
+) -> TableSection:
     """Return the section with a keyword, or the only one. The comments above the first must not name other units."""
-    sections = _splitSections(file)
+    sections = sections or _splitSections(file)
     for given in units:
         checkRemarks(file, enumerate(file.lines[: sections[0].countLine]), given)
     places = [section.countLine for section in sections]
@@ -83,19 +104,21 @@ def readEnergyColumn(file: TextFile, section: TableSection, species: str | None)
 
 def _splitSections(file: TextFile) -> list[TableSection]:
     sections: list[TableSection] = []
-    pending: list[tuple[int, list[str]]] = []
+    above = None
     for index, line in enumerate(file.lines):
         content = line.partition("#")[0]
         if late := _LATE_COUNT.match(content):
             content = f"{late[2]} {late[1]} {late[3]}"
         if _COUNT_LINE.match(content):
-            if not pending:
+            if above is None:
                 raise file.error(index, "the line above 'N count' must hold a keyword.")
+            if sections:
+                sections[-1].end = above
             _, count, *parameters = content.split()
-            sections.append(TableSection(pending.pop()[1][0], index, int(count), parameters))
-            pending = sections[-1].lines
-        elif words := content.split():
-            pending.append((index, words))
+            keyword, above = file.lines[above].partition("#")[0].split()[0], None
+            sections.append(TableSection(keyword, index, int(count), parameters, len(file.lines)))
+        elif content.strip():
+            above = index
     return sections
 
 

@@ -5,116 +5,89 @@ from __future__ import annotations
 import math
 import os
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 from openmm import unit
 
+from .._samples import Floats, countPaddedRows, findContradiction
 from .delimited import DelimitedTable, readDelimitedTable
 from .energy_table import MAX_BYTES
 from .header_units import COLUMN_NAMES, GivenUnit
-from .lammps_table import TableSection, findSection, isLammpsTable
-from .slopes import findContradiction
+from .lammps_table import TableSection, findSection, readSections
 from .summary_rows import checkForSums
-from .text import TextFile, parseNumber, quote, readText
-
-Floats = NDArray[np.float64]
+from .text import TextFile, parseNumber, quote
 
 _NOT_FINITE = re.compile(r"|[+-]?(inf(inity)?|nan(\(\w*\))?|∞|1\.#\w+|[\d.]+e\+?\d{3,})|n/?a|#.+|\*+", re.IGNORECASE)
 _SLOPE_NAME = re.compile(r"\W*([d∂][uve]\w*(\(r\))?\s*[/_]?\s*[d∂][rx](?![a-z])|[uve]'|deriv|grad)", re.IGNORECASE)
 _FORCE_NAME = re.compile(r"f(?![a-z])|.*force", re.IGNORECASE)
 _ENERGY_NAME = re.compile(r"(u|v|e|w|pe|pot|epot|pmf|phi|φ)(?![a-z])|.*(energ|potential)", re.IGNORECASE)
 _ERROR_NAME = re.compile(r".*(err|std|uncert)", re.IGNORECASE)
-_VOTCA_FLAGS = {"i", "o", "u"}
-# At r = 0, table generators write such a number where they mean infinity.
-_STAND_IN = 1e10
+_RDF_LABEL = re.compile(r'@\s*(title|yaxis\s+label)\s+"(g\(r\)|rdf|radial distribution( function)?)"', re.IGNORECASE)
 
-
-@dataclass(frozen=True)
-class _Rows:
-    """Columns in the file's units, with the line index of each row."""
-
-    lines: NDArray[np.intp]
-    x: Floats
-    energies: Floats
-    forces: Floats | None
-
-    def take(self, key: slice) -> _Rows:
-        return _Rows(
-            self.lines[key], self.x[key], self.energies[key], None if self.forces is None else self.forces[key]
-        )
+# Below, a table is an array with these rows: the line index, x, the energy, and its derivative if the file has one.
 
 
 def readPairTable(
-    path: str | os.PathLike[str],
-    *,
-    energyUnit: unit.Unit | unit.Quantity,
-    lengthUnit: unit.Unit | unit.Quantity,
-    keyword: str | None = None,
+    path: str | os.PathLike[str], *, energyUnit: unit.Unit, lengthUnit: unit.Unit, keyword: str | None = None
 ) -> tuple[Floats, Floats, Floats | None]:
     """Return increasing distances in nm, energies in kJ/mol, and forces in kJ/mol/nm if the file has them."""
     length, energy = GivenUnit.fromArgument("length", lengthUnit), GivenUnit.fromArgument("energy", energyUnit)
-    file = readText(path, MAX_BYTES)
-    if isLammpsTable(file):
-        rows = _readSection(file, findSection(file, keyword, (length, energy)), "distance", "force")
-        rows = _withoutPadding(_ascending(file, rows, "distance"))
+    file, sections = readSections(path, MAX_BYTES)
+    if sections:
+        table = _readSection(file, findSection(file, keyword, (length, energy), sections), "distance", "force")
     elif keyword is not None:
         raise file.error(None, "keyword= is for LAMMPS tables, and this file has no 'N count' line. Leave it out.")
     else:
-        rows = _withEndForces(_withoutPadding(_ascending(file, _readColumns(file, length, energy), "distance")))
-    _requireFinite(file, rows, "force")
-    if rows.forces is None:
-        return rows.x * length.size, rows.energies * energy.size, None
-    _checkSlopes(file, rows, -rows.forces, "force", "-dU/dr")
-    return rows.x * length.size, rows.energies * energy.size, rows.forces * (energy.size / length.size)
+        table = _readColumns(file, length, energy)
+    table = _ascending(file, table, "distance")
+    _warnOfDistribution(file, table[2])
+    hasForces = len(table) > 3
+    table = table[:, countPaddedRows(table[1], table[2], table[3] if hasForces else None) :]
+    _check(file, table, -1, "force", "-dU/dr")
+    return table[1] * length.size, table[2] * energy.size, table[3] * (energy.size / length.size) if hasForces else None
 
 
 def readMultiLucyTable(
-    path: str | os.PathLike[str],
-    *,
-    energyUnit: unit.Unit | unit.Quantity,
-    lengthUnit: unit.Unit | unit.Quantity,
-    keyword: str | None = None,
+    path: str | os.PathLike[str], *, energyUnit: unit.Unit, lengthUnit: unit.Unit, keyword: str | None = None
 ) -> tuple[Floats, Floats, Floats]:
     """Return the rows of a `pair_style multi/lucy` table: rho in 1/nm^3, E in kJ/mol and dE/drho in kJ/mol nm^3.
 
     LAMMPS's energy is pi h^4/84 times E, with h in the file's unit of length. That factor is left to the caller.
     """
     length, energy = GivenUnit.fromArgument("length", lengthUnit), GivenUnit.fromArgument("energy", energyUnit)
-    file = readText(path, MAX_BYTES)
-    if not isLammpsTable(file):
+    file, sections = readSections(path, MAX_BYTES)
+    if not sections:
         raise file.error(None, "this is no multi/lucy table, which has a keyword and then a line 'N count'.")
-    rows = _readSection(file, findSection(file, keyword, (length, energy)), "density", "derivative")
-    rows = _ascending(file, rows, "density")
-    _requireFinite(file, rows, "derivative")
-    assert rows.forces is not None
-    _checkSlopes(file, rows, rows.forces, "derivative", "dE/drho")
-    volume = length.size**3
-    return rows.x / volume, rows.energies * energy.size, rows.forces * (energy.size * volume)
+    table = _readSection(file, findSection(file, keyword, (length, energy), sections), "density", "derivative")
+    table = _ascending(file, table, "density")
+    _check(file, table, 1, "derivative", "dE/drho")
+    return table[1] / length.size**3, table[2] * energy.size, table[3] * (energy.size * length.size**3)
 
 
-def _readSection(file: TextFile, section: TableSection, abscissa: str, slope: str) -> _Rows:
+def _readSection(file: TextFile, section: TableSection, abscissa: str, slope: str) -> Floats:
+    def read(index: int, word: str, meaning: str) -> float:
+        return math.nan if _NOT_FINITE.fullmatch(word) else file.number(index, word, meaning)
+
     spacing = _readParameters(file, section)
     rows = section.rows(file, 4, f"index, {abscissa}, energy and {slope}")
     if len(rows) < 2:
         raise file.error(section.countLine, "a table needs at least two rows.")
-
-    def readColumn(column: int, meaning: str) -> Floats:
-        return np.array([_readValue(file, index, words[column], meaning) for index, words in rows])
-
-    lines, x = np.array([index for index, _ in rows]), np.array([file.number(i, w[1], abscissa) for i, w in rows])
+    table = np.array(
+        [(i, file.number(i, w[1], abscissa), read(i, w[2], "energy"), read(i, w[3], slope)) for i, w in rows]
+    ).T
     if spacing is not None:
         # LAMMPS then computes the column, and disregards what the rows say.
         power, low, high = spacing
-        listed, x = x, np.linspace(low**power, high**power, len(rows)) ** (1 / power)
-        for row in np.flatnonzero(np.abs(listed - x) > np.gradient(x) / 2 + 1e-3 * x)[:1]:
+        x = np.linspace(low**power, high**power, len(rows)) ** (1 / power)
+        for row in np.flatnonzero(np.abs(table[1] - x) > np.gradient(x) / 2 + 1e-3 * x)[:1]:
             file.warn(
-                int(lines[row]),
-                f"the {abscissa} is {listed[row]:g}, but line {section.countLine + 1} makes it {x[row]:g}, which "
+                rows[row][0],
+                f"the {abscissa} is {table[1, row]:g}, but line {section.countLine + 1} makes it {x[row]:g}, which "
                 "counts as it does in LAMMPS. Remove the range from that line to use the column.",
             )
-    return _Rows(lines, x, readColumn(2, "energy"), readColumn(3, slope))
+        table[1] = x
+    return table
 
 
 def _readParameters(file: TextFile, section: TableSection) -> tuple[int, float, float] | None:
@@ -136,16 +109,9 @@ def _readParameters(file: TextFile, section: TableSection) -> tuple[int, float, 
     return spacing
 
 
-def _readValue(file: TextFile, index: int, word: str, meaning: str) -> float:
-    value = parseNumber(word)
-    if value is not None:
-        return value
-    return math.nan if _NOT_FINITE.fullmatch(word) else file.number(index, word, meaning)
-
-
-def _readColumns(file: TextFile, length: GivenUnit, energy: GivenUnit) -> _Rows:
+def _readColumns(file: TextFile, length: GivenUnit, energy: GivenUnit) -> Floats:
     table = readDelimitedTable(file, "a distance and an energy", emptyStart=True)
-    hasFlags = all(row[-1] in _VOTCA_FLAGS for _, row in table.rows)
+    hasFlags = all(row[-1] in ("i", "o", "u") for _, row in table.rows)
     if hasFlags:
         if file.name.endswith(".force"):
             raise file.error(None, "VOTCA keeps forces in a .force file. Integrate it, and read the .pot file.")
@@ -172,7 +138,7 @@ def _readColumns(file: TextFile, length: GivenUnit, energy: GivenUnit) -> _Rows:
     checkForSums(file, lines, x.tolist(), energies.tolist())
     if forces and _SLOPE_NAME.match(name := table.name(others[1])) and "-" not in re.split(r"\w", name)[0]:
         forces[0] = -forces[0]
-    return _Rows(np.array(lines), x, energies, forces[0] if forces else None)
+    return np.array([lines, x, energies, *forces])
 
 
 def _chooseColumns(table: DelimitedTable) -> tuple[int, ...]:
@@ -229,74 +195,42 @@ def _chooseGromacsColumns(table: DelimitedTable, filled: list[int]) -> tuple[int
     return filled[0], filled[used[0]], filled[used[0] + 1]
 
 
-def _ascending(file: TextFile, rows: _Rows, abscissa: str) -> _Rows:
+def _ascending(file: TextFile, table: Floats, abscissa: str) -> Floats:
+    lines, x = table[0].astype(int), table[1]
     # Most steps decide the direction, so that the stray row gets the blame.
-    direction = 1 if np.sign(np.diff(rows.x)).sum() >= 0 else -1
-    for row in np.flatnonzero(rows.x < 0)[:1]:
-        raise file.error(int(rows.lines[row]), f"the {abscissa} {rows.x[row]:g} is negative. Check the columns.")
-    for row in np.flatnonzero(direction * np.diff(rows.x) <= 0)[:1]:
+    direction = 1 if np.sign(np.diff(x)).sum() >= 0 else -1
+    for row in np.flatnonzero(x < 0)[:1]:
+        raise file.error(lines[row], f"the {abscissa} {x[row]:g} is negative. Check the columns.")
+    for row in np.flatnonzero(direction * np.diff(x) <= 0)[:1]:
         raise file.error(
-            int(rows.lines[row + 1]),
-            f"the {abscissa} {rows.x[row + 1]:g} follows {rows.x[row]:g} on line {rows.lines[row] + 1}. "
+            lines[row + 1],
+            f"the {abscissa} {x[row + 1]:g} follows {x[row]:g} on line {lines[row] + 1}. "
             "Sort the rows and remove repeats, or write more digits.",
         )
-    return rows.take(slice(None, None, direction))
+    return table[:, ::direction]
 
 
-def _withoutPadding(rows: _Rows) -> _Rows:
-    """Leave out the first rows if they only stand for a core that is too steep to write."""
-    forces = np.zeros_like(rows.x) if rows.forces is None else rows.forces
-    undefined = np.isnan(rows.energies + forces) | ((rows.x == 0) & (np.abs(rows.energies) >= _STAND_IN))
-    empty = undefined | ((rows.energies == 0) & (forces == 0))
-    first = int(np.argmin(empty))
-    if first and first + 1 < len(rows.x):
-        # Zeros are padding if the energy jumps after them, and data if it rises from them.
-        energy, following = rows.energies[first], rows.energies[first + 1 :]
-        isPeak = abs(energy) >= np.abs(np.nan_to_num(following)).max()
-        jumps = isPeak or abs(energy) > 2 * abs(following[0] - energy)
-        if jumps and (rows.x[0] == 0 or first > 1 or rows.forces is not None or (isPeak and energy > 0)):
-            return rows.take(slice(first, None))
-    return rows.take(slice(int(np.argmin(undefined)), None))
+def _warnOfDistribution(file: TextFile, values: Floats) -> None:
+    tail = values[-len(values) // 5 :]
+    risesToOne = len(values) >= 20 and 0 <= values.min() <= values[0] < 0.9 and np.abs(tail - 1).mean() < 0.1
+    if risesToOne or any(map(_RDF_LABEL.match, file.lines[:100])):
+        file.warn(None, "this looks like a radial distribution g(r), not an energy. Give a potential, as -kB T ln g.")
 
 
-def _withEndForces(rows: _Rows) -> _Rows:
-    """Replace the zero that a central difference, such as VOTCA's, leaves as the force of the first and last row."""
-    if rows.forces is None or len(rows.x) < 20:
-        return rows
-    forces = rows.forces.copy()
-    for end, inner, limit in ((0, 1, math.inf), (-1, -2, 1.25)):
-        secant = -(rows.energies[end] - rows.energies[inner]) / (rows.x[end] - rows.x[inner])
-        # A force that really falls to zero gives a half here.
-        if forces[end] == 0 and forces[inner] != 0 and 0.8 < secant / forces[inner] < limit:
-            forces[end] = 2 * secant - forces[inner]
-    return replace(rows, forces=forces)
-
-
-def _requireFinite(file: TextFile, rows: _Rows, slope: str) -> None:
-    for row in np.flatnonzero(np.isnan(rows.energies + (0 if rows.forces is None else rows.forces)))[:1]:
-        index = int(rows.lines[row])
-        raise file.error(
-            index,
-            f"the energy or the {slope} in {quote(file.lines[index].strip())} is missing or not finite. "
-            "Correct or remove the row.",
-        )
-    if len(rows.x) < 2:
-        raise file.error(int(rows.lines[0]), "a table needs at least two rows with a finite energy.")
-
-
-def _checkSlopes(file: TextFile, rows: _Rows, derivatives: Floats, name: str, definition: str) -> None:
-    found = findContradiction(rows.x, rows.energies, derivatives)
-    if found is None:
+def _check(file: TextFile, table: Floats, sign: int, name: str, definition: str) -> None:
+    """Refuse rows that are not finite, and a last column that is not `sign` times the derivative of the energies."""
+    for index in table[0, np.isnan(table).any(axis=0)][:1].astype(int):
+        row = quote(file.lines[index].strip())
+        raise file.error(index, f"the energy or the {name} in {row} is missing or not finite. Correct or remove it.")
+    if table.shape[1] < 2:
+        raise file.error(int(table[0, 0]), "a table needs at least two rows with a finite energy.")
+    if len(table) < 4 or (found := findContradiction(table[1], table[2], sign * table[3])) is None:
         return
-    if found.ratio in (0, math.inf):
-        flat, other = (name, "energy") if found.ratio == 0 else ("energy", name)
-        cause = f"the {flat} column is constant, which contradicts the {other} column. Fill it in"
-    elif found.ratio < 0:
-        cause = f"the {name} column has the wrong sign: it is {found.ratio:.3g} times {definition}. Correct it"
+    place, ratio = found
+    if ratio in (0, math.inf):
+        cause = f"the {'energy' if ratio else name} column is constant, which contradicts the other one"
     else:
-        cause = (
-            f"the {name} column is {found.ratio:.3g} times {definition} of the energy column, so it seems to have "
-            "another unit. Write it in the units of the other columns"
-        )
+        slip = "the wrong sign" if ratio < 0 else "another unit"
+        cause = f"the {name} column has {slip}: it is {ratio:.3g} times {definition} of the energy column"
     otherwise = ", or give distances and energies alone" if name == "force" else ""
-    raise file.error(int(rows.lines[found.row]), f"{cause}{otherwise}.")
+    raise file.error(int(table[0, place]), f"{cause}. Correct it{otherwise}.")

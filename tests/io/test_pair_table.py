@@ -1,15 +1,19 @@
 """Tables of pair potentials and of multi/lucy, in the layouts of LAMMPS, VOTCA, GROMACS and spreadsheets."""
 
 import lzma
+import os
 import subprocess
 import sysconfig
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from openmm import unit
 
-from openmm_dpde._readers import readMultiLucyTable, readPairTable
+from openmm_dpde._readers import lammps_table, readMultiLucyTable, readPairTable
+from openmm_dpde._readers.text import readText
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -120,10 +124,24 @@ def test_honest_values_at_zero_are_kept(read):
         np.testing.assert_array_equal(read(rows("{} {} {}", *table)), table)
 
 
-def test_zeros_that_votca_leaves_as_end_forces_are_replaced(read):
-    r, energies, forces = soft(np.linspace(0, 0.8, 41))
-    written = np.concatenate([[0], forces[1:-1], [0]])
-    np.testing.assert_allclose(read(rows("{} 0 0 0 0 {} {}", r, energies, written))[2], forces)
+def test_a_radial_distribution_is_named(read):
+    r = np.linspace(0.01, 3, 300)
+    with pytest.warns(UserWarning, match="radial distribution"):
+        read(rows("{} {:.3f}", r, np.exp(-lennardJones(r)[1])))
+    with pytest.warns(UserWarning, match="radial distribution"):
+        read('@ yaxis label "g(r)"\n0.1 0\n0.2 0.5\n0.3 2\n')
+    read('@ title "Potential from g(r)"\n' + PLAIN)
+
+
+def test_a_file_is_split_once_for_all_its_sections_until_it_changes(tmp_path, monkeypatch):
+    reads, path = [], tmp_path / "table"
+    monkeypatch.setattr(lammps_table, "readText", lambda *arguments: reads.append(1) or readText(*arguments))
+    for scale in (1, 2):
+        path.write_text("".join(f"T{k}\nN 2\n\n1 0 {scale * k} {scale * k}\n2 1 0 {scale * k}\n" for k in range(4)))
+        os.utime(path, (0, scale))
+        monkeypatch.setattr(lammps_table, "time", SimpleNamespace(time=lambda: time.time() + 10))
+        found = [readPairTable(path, keyword=f"T{k}", energyUnit=KJ, lengthUnit=NM)[1][0] for k in range(4)]
+        assert (found, len(reads)) == ([scale * k for k in range(4)], scale)
 
 
 SHAPES = [(lennardJones, 0.85, 2.5), (soft, 0, 1), (gaussian, 0, 4)]

@@ -1,47 +1,11 @@
 #include "api/forces/Curve.h"
 
-#include "openmm/internal/SplineFitter.h"
-
 #include <charconv>
 
 using OpenMM::SerializationNode;
 
 namespace dpde {
 namespace {
-
-/** The second derivative at x[end] of the polynomial through up to four samples from there on. */
-double curvatureAt(const std::vector<double>& x, const std::vector<double>& y, int end, int direction) {
-    const int count = std::min(4, static_cast<int>(x.size()));
-    const auto at = [&](int k) { return x[end + k * direction]; };
-    std::array<double, 4> differences = {};
-    for (int k = 0; k < count; k++)
-        differences[k] = y[end + k * direction];
-    for (int order = 1; order < count; order++)
-        for (int k = count - 1; k >= order; k--)
-            differences[k] = (differences[k] - differences[k - 1]) / (at(k) - at(k - order));
-    return 2 * differences[2] + (count == 4 ? 2 * differences[3] * (2 * at(0) - at(1) - at(2)) : 0);
-}
-
-/** A natural spline has no curvature at its ends, unlike a steep potential. So a cubic with that curvature goes first.
- */
-std::vector<double> splineSlopes(const std::vector<double>& x, const std::vector<double>& y) {
-    const double start = curvatureAt(x, y, 0, 1), end = curvatureAt(x, y, static_cast<int>(x.size()) - 1, -1);
-    const double rise = (end - start) / (x.back() - x[0]);
-    const std::size_t last = x.size() - 1;
-    // The spline is linear in its data, so only the ends' share of the second derivatives is needed of that cubic.
-    std::vector<double> cubic(x.size()), ofValues, ofCubic, slopes;
-    for (std::size_t i = 0; i <= last; i++)
-        cubic[i] = (x[i] - x[0]) * (x[i] - x[0]) * (start / 2 + rise * (x[i] - x[0]) / 6);
-    OpenMM::SplineFitter::createNaturalSpline(x, y, ofValues);
-    OpenMM::SplineFitter::createNaturalSpline(x, cubic, ofCubic);
-    const auto second = [&](std::size_t i) { return ofValues[i] + (start + rise * (x[i] - x[0]) - ofCubic[i]); };
-    for (std::size_t i = 0; i <= last; i++) {
-        const std::size_t other = i < last ? i + 1 : i - 1;
-        const double width = x[other] - x[i];
-        slopes.push_back((y[other] - y[i]) / width - width * (2 * second(i) + second(other)) / 6);
-    }
-    return slopes;
-}
 
 std::string join(const std::vector<double>& numbers) {
     std::string joined;
@@ -72,7 +36,7 @@ Curve::Curve(std::vector<double> points, std::vector<double> heights, std::vecto
     if (x.size() < 2)
         throw InvalidValue(text("There are ", x.size(), " ", names[0], ". Give at least two."));
     const std::array<const std::vector<double>*, 3> columns = {&x, &values, &slopes};
-    for (std::size_t k = 0; k < (slopes.empty() ? 2 : 3); k++) {
+    for (std::size_t k = 0; k < columns.size(); k++) {
         const std::vector<double>& column = *columns[k];
         if (column.size() != x.size())
             throw InvalidValue(text("There are ", column.size(), " ", names[k], " for ", x.size(), " ", names[0],
@@ -86,8 +50,6 @@ Curve::Curve(std::vector<double> points, std::vector<double> heights, std::vecto
         if (i == 0 ? x[0] < 0 : x[i] <= x[i - 1])
             throw InvalidValue(text("Entry ", i, " of the ", names[0], " is ", x[i],
                                     ". They must increase from 0 or more: sort them and remove repeats."));
-    if (slopes.empty())
-        slopes = splineSlopes(x, values);
 }
 
 Curve::Curve(const SerializationNode& node, const Names& names)

@@ -5,12 +5,11 @@
 
 namespace dpde {
 
-/** A smooth curve through a user's samples, evenly spaced or not. It goes on in a straight line past its ends. */
+/** Cubics through values and slopes, evenly spaced or not. It goes on in a straight line past its ends. */
 struct Curve {
     /** What x, the values and the slopes are called, in messages and in XML. */
     using Names = std::array<const char*, 3>;
 
-    /** Without slopes it is the cubic spline through the values. */
     Curve(std::vector<double> x, std::vector<double> values, std::vector<double> slopes, const Names& names);
     Curve(const OpenMM::SerializationNode& node, const Names& names);
     void write(OpenMM::SerializationNode& node, const Names& names) const;
