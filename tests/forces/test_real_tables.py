@@ -22,7 +22,7 @@ def force(r):
 
 R = np.arange(1, 1001) / 1000
 U, F = energy(R), force(R)
-SQUARED = np.linspace(0.04, 1, 1000) ** 0.5
+SQUARED = np.linspace(0.04, 1, 5000) ** 0.5
 WELL = np.linspace(0.32, 0.79, 1500)
 TABLES = {
     "core of 1e30": (R, U, F),

@@ -247,7 +247,7 @@ def test_a_thin_box_works_in_two_dimensions(eachPlatform, create):
     def run(thickness, dimensions=2):
         integrator = createIntegrator(dimensions=dimensions, stepSize=0.002)
         box = np.diag([5.2, 5.2, thickness])
-        context = createContext(eachPlatform, [withParticles(create(), 25)], positions, box, integrator)
+        context = createContext(eachPlatform, [withParticles(create(), 25, (0, 1, 2))], positions, box, integrator)
         thermalize(context)
         integrator.step(3)
         return snapshot(context)
