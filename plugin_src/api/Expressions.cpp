@@ -18,7 +18,7 @@ using Lepton::ParsedExpression;
 
 // Lepton copies each subtree at each level, so its time goes as the size times the depth.
 constexpr int MaxCharacters = 100'000, MaxTreeDepth = 400, MaxTreeSize = 10'000;
-constexpr int MaxSizeOfDefinitions = 200'000, MaxSizeOfSlope = 50'000;
+constexpr int MaxSizeOfDefinitions = 200'000, MaxSizeOfSlope = 20'000;
 
 /** Upper bounds for the tree that Lepton builds. */
 struct TreeMeasure {

@@ -84,7 +84,7 @@ def test_a_bad_expression_is_refused_in_few_words(kind, call):
         ("r*sqrt(r - r - 1)", NAN),  # constant only once it is simplified
         ("1e-200*(1e-200*r)/0", NAN),  # its factors combine to 0/0
         ("r^-2147483648", "Give a smaller one"),
-        ("*".join(f"(r + {k})" for k in range(300)), "its derivative has about .* the limit is 50000"),
+        ("*".join(f"(r + {k})" for k in range(300)), "its derivative has about .* the limit is 20000"),
     ],
     ids=range(5),
 )
