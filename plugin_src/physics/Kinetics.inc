@@ -1,6 +1,7 @@
 // The reactions within one bead during one step. The unknowns are the extents of the reactions, so whatever the
 // equations conserve is conserved. Slow reactions take one explicit step. Fast ones take as many steps as they need
 // of Rodas3, an L-stable Rosenbrock method (Sandu et al., Atmos. Environ. 31, 3459, 1997).
+// A reaction changes few species, so the work of a substep follows lists of the numbers that are not zero.
 // The platform defines MaxSpecies and MaxReactions.
 
 #define DPDE_BY_PRECISION(inDouble, inSingle) (sizeof(Wide) == 8 ? (inDouble) : (inSingle))
@@ -13,12 +14,20 @@
 
 enum { MaxKineticsAttempts = 100000 };
 
+// Indices of reactions, in rising order.
+typedef struct {
+    int count;
+    unsigned char at[MaxReactions + 1];
+} Indices;
+
 // What stays the same during a step.
 typedef struct {
     Reactor reactor;
     Wide scale;     // Theta
     Wide logVolume; // of the particle
     Wide trace;     // in molecules
+    bool hasLists;  // they do not pay for one explicit step
+    Indices reactionsThatChange[MaxSpecies];
 } Vessel;
 
 typedef struct {
@@ -26,22 +35,41 @@ typedef struct {
     int knot; // a guess
 } Contents;
 
+// The linear equations have one more unknown after the extents: the change of ln T. Heat couples each reaction to all
+// others, and would else fill the whole matrix.
 typedef struct {
-    Wide of[MaxReactions];
+    Wide of[MaxReactions + 1];
 } Extents;
 
 typedef struct {
-    Extents rows[MaxReactions];
+    Extents rows[MaxReactions + 1];
+    Indices lower[MaxReactions + 1], upper[MaxReactions + 1]; // where the factors are not zero
 } Matrix;
 
 DPDE_FUNCTION DPDE_GLOBAL const Wide* reactionOf(const Vessel* vessel, int index) {
     return vessel->reactor.reactions + (Offset)index * reactionLength(vessel->reactor.numSpecies);
 }
 
+DPDE_FUNCTION void listChanges(Vessel* vessel) {
+    for (int k = 0; k < vessel->reactor.numSpecies; k++) {
+        Indices* reactions = &vessel->reactionsThatChange[k];
+        reactions->count = 0;
+        for (int r = 0; r < vessel->reactor.numReactions; r++)
+            if (reactionOf(vessel, r)[ChangesAt + k] != 0.0f)
+                reactions->at[reactions->count++] = (unsigned char)r;
+    }
+    vessel->hasLists = true;
+}
+
 DPDE_FUNCTION Wide changeOf(const Vessel* vessel, const Extents* extents, int species) {
+    const Indices* reactions = &vessel->reactionsThatChange[species];
     Wide change = 0.0f;
-    for (int r = 0; r < vessel->reactor.numReactions; r++)
-        change += reactionOf(vessel, r)[ChangesAt + species] * extents->of[r];
+    if (vessel->hasLists)
+        for (int n = 0; n < reactions->count; n++)
+            change += reactionOf(vessel, reactions->at[n])[ChangesAt + species] * extents->of[reactions->at[n]];
+    else
+        for (int r = 0; r < vessel->reactor.numReactions; r++)
+            change += reactionOf(vessel, r)[ChangesAt + species] * extents->of[r];
     return change;
 }
 
@@ -78,8 +106,28 @@ DPDE_FUNCTION Wide massAction(const Vessel* vessel, DPDE_GLOBAL const Wide* reac
     return product;
 }
 
-// The rates in molecules a unit of time and, if `withSlopes`, their derivatives by the extents. Returns false for
-// contents that have no temperature.
+// Adds `factor` times a species' change in each reaction. It needs the lists.
+DPDE_FUNCTION void addChanges(const Vessel* vessel, int species, Wide factor, Extents* sums) {
+    const Indices* reactions = &vessel->reactionsThatChange[species];
+    for (int n = 0; n < reactions->count; n++)
+        sums->of[reactions->at[n]] += factor * reactionOf(vessel, reactions->at[n])[ChangesAt + species];
+}
+
+// d ln T / d extent
+DPDE_FUNCTION void findWarming(const Vessel* vessel, MixtureState state, Extents* warming) {
+    const Reactor* reactor = &vessel->reactor;
+    DPDE_GLOBAL const Wide* energies = knotColumn(reactor, state.knot, EnergyColumn);
+    DPDE_GLOBAL const Wide* capacities = knotColumn(reactor, state.knot, CapacityColumn);
+    Wide aboveKnot = state.kT - knotKT(reactor, state.knot), perEnergy = 1.0f / (state.capacity * state.kT);
+    for (int r = 0; r < reactor->numReactions; r++)
+        warming->of[r] = reactionOf(vessel, r)[HeatAt] * (perEnergy / vessel->scale);
+    warming->of[reactor->numReactions] = 0.0f;
+    for (int k = 0; k < reactor->numSpecies; k++)
+        addChanges(vessel, k, -(energies[k] + capacities[k] * aboveKnot) * perEnergy, warming);
+}
+
+// The rates in molecules a unit of time and, if `withSlopes`, their derivatives by the extents and by ln T, with the
+// warming as the last row. Returns false for contents that have no temperature.
 DPDE_FUNCTION bool findRates(const Vessel* vessel, Contents* contents, Extents* rates, bool withSlopes,
                              Matrix* slopes) {
     const Reactor* reactor = &vessel->reactor;
@@ -88,16 +136,8 @@ DPDE_FUNCTION bool findRates(const Vessel* vessel, Contents* contents, Extents* 
     if (!(contents->energy > 0.0f && state.capacity > 0.0f))
         return false;
     Wide beta = 1.0f / (state.kT * vessel->scale);
-
-    Extents warming; // d ln T / d extent
-    for (int r = 0; withSlopes && r < reactor->numReactions; r++) {
-        DPDE_GLOBAL const Wide* energies = knotColumn(reactor, state.knot, EnergyColumn);
-        DPDE_GLOBAL const Wide* capacities = knotColumn(reactor, state.knot, CapacityColumn);
-        Wide aboveKnot = state.kT - knotKT(reactor, state.knot), spare = reactionOf(vessel, r)[HeatAt] / vessel->scale;
-        for (int k = 0; k < reactor->numSpecies; k++)
-            spare -= reactionOf(vessel, r)[ChangesAt + k] * (energies[k] + capacities[k] * aboveKnot);
-        warming.of[r] = spare / (state.capacity * state.kT);
-    }
+    if (withSlopes)
+        findWarming(vessel, state, &slopes->rows[reactor->numReactions]);
 
     for (int r = 0; r < reactor->numReactions; r++) {
         DPDE_GLOBAL const Wide* reaction = reactionOf(vessel, r);
@@ -119,15 +159,16 @@ DPDE_FUNCTION bool findRates(const Vessel* vessel, Contents* contents, Extents* 
         if (!withSlopes)
             continue;
 
-        Wide* row = slopes->rows[r].of;
+        Extents* row = &slopes->rows[r];
         for (int other = 0; other < reactor->numReactions; other++)
-            row[other] = rates->of[r] * (exponent + barrier) * warming.of[other] +
-                         rateConstant * action * supplySlope * reactionOf(vessel, other)[HeatAt];
+            row->of[other] = 0.0f;
+        for (int other = 0; supplySlope != 0.0f && other < reactor->numReactions; other++)
+            row->of[other] = rateConstant * action * supplySlope * reactionOf(vessel, other)[HeatAt];
+        row->of[reactor->numReactions] = rates->of[r] * (exponent + barrier);
         for (int place = 0; place < (int)reaction[NumReactantsAt]; place++) {
             int species = (int)reaction[ChangesAt + reactor->numSpecies + 2 * place];
-            Wide slope = rateConstant * supply * massAction(vessel, reaction, contents->amounts, place);
-            for (int other = 0; other < reactor->numReactions; other++)
-                row[other] += slope * reactionOf(vessel, other)[ChangesAt + species];
+            addChanges(vessel, species, rateConstant * supply * massAction(vessel, reaction, contents->amounts, place),
+                       row);
         }
     }
     return true;
@@ -150,7 +191,9 @@ DPDE_FUNCTION bool commit(const Vessel* vessel, Contents* contents, Extents* ext
                 there += change > 0.0f ? change : 0.0f;
                 taken -= change < 0.0f ? change : 0.0f;
             }
-            if (taken - there <= DPDE_BY_PRECISION(0x1p-50f, 0x1p-21f) * taken) // round-off
+            // Round-off, of this species or of all molecules. Around a cycle of nearly empty species, cuts never
+            // settle.
+            if (taken - there <= DPDE_BY_PRECISION(0x1p-50f, 0x1p-21f) * taken + 0x1p-20f * vessel->trace)
                 continue;
             settled = false;
             for (int r = 0; r < numReactions; r++)
@@ -210,33 +253,51 @@ DPDE_FUNCTION bool reactSlowly(const Vessel* vessel, Contents* contents, Wide ti
     return commit(vessel, contents, &extents);
 }
 
-// Replaces J by the LU factors of 1 - halfStep J. A small pivot means growth that is too fast for the step, which an
-// L-stable method would take for decay.
+// Replaces the slopes J by the LU factors of 1 - halfStep J. A small pivot means growth that is too fast for the step,
+// which an L-stable method would take for decay. The last pivot is the factor by which heat changes the determinant.
 DPDE_FUNCTION bool factorize(Matrix* matrix, int size, Wide halfStep) {
-    for (int i = 0; i < size; i++) {
-        Wide* row = matrix->rows[i].of;
-        for (int j = 0; j < size; j++)
-            row[j] = (i == j ? 1.0f : 0.0f) - halfStep * row[j];
+    for (int i = 0; i <= size; i++) {
+        // Until its turn comes, an element holds minus its value over `weight`, so that zeros need no work.
+        Wide *row = matrix->rows[i].of, weight = i < size ? halfStep : 1.0f;
+        int numLower = 0, numUpper = 0;
         for (int k = 0; k < i; k++) {
-            row[k] /= matrix->rows[k].of[k];
-            for (int j = k + 1; j < size; j++)
-                row[j] -= row[k] * matrix->rows[k].of[j];
+            if (row[k] == 0.0f)
+                continue;
+            const Wide* above = matrix->rows[k].of;
+            Wide multiple = row[k] / above[k];
+            for (int n = 0; n < matrix->upper[k].count; n++)
+                row[matrix->upper[k].at[n]] -= multiple * above[matrix->upper[k].at[n]];
+            row[k] = -weight * multiple;
+            matrix->lower[i].at[numLower++] = (unsigned char)k;
         }
-        if (!(row[i] >= 0.5f))
+        for (int j = i + 1; j <= size; j++) {
+            if (row[j] == 0.0f)
+                continue;
+            row[j] *= -weight;
+            matrix->upper[i].at[numUpper++] = (unsigned char)j;
+        }
+        matrix->lower[i].count = numLower;
+        matrix->upper[i].count = numUpper;
+        row[i] = 1.0f - weight * row[i];
+        if (!(row[i] >= (i < size ? 0.5f : 0x1p-7f)))
             return false;
     }
     return true;
 }
 
+DPDE_FUNCTION Wide sumProducts(const Extents* row, const Indices* places, const Extents* x) {
+    Wide sum = 0.0f;
+    for (int n = 0; n < places->count; n++)
+        sum += row->of[places->at[n]] * x->of[places->at[n]];
+    return sum;
+}
+
 DPDE_FUNCTION void solve(const Matrix* factors, int size, Extents* x) {
-    for (int i = 0; i < size; i++)
-        for (int j = 0; j < i; j++)
-            x->of[i] -= factors->rows[i].of[j] * x->of[j];
-    for (int i = size - 1; i >= 0; i--) {
-        for (int j = i + 1; j < size; j++)
-            x->of[i] -= factors->rows[i].of[j] * x->of[j];
-        x->of[i] /= factors->rows[i].of[i];
-    }
+    x->of[size] = 0.0f;
+    for (int i = 0; i <= size; i++)
+        x->of[i] -= sumProducts(&factors->rows[i], &factors->lower[i], x);
+    for (int i = size; i >= 0; i--)
+        x->of[i] = (x->of[i] - sumProducts(&factors->rows[i], &factors->upper[i], x)) / factors->rows[i].of[i];
 }
 
 // One step of Rodas3. Returns its error over the tolerance, which is large if the step could not be taken.
@@ -286,12 +347,18 @@ DPDE_FUNCTION Wide proposeSubstep(const Vessel* vessel, Contents* contents, Wide
 // `logVolume` is that of a particle whose EOS names none. Returns false if the kinetics could not be followed to the
 // end.
 DPDE_FUNCTION bool react(Reactor reactor, Wide scale, Wide logVolume, Wide time, Contents* contents) {
-    Vessel vessel = {reactor, scale, reactor.volume > 0.0f ? log(reactor.volume) : logVolume, 0.0f};
+    Vessel vessel; // without an initializer, which would clear all the lists
+    vessel.reactor = reactor;
+    vessel.scale = scale;
+    vessel.logVolume = reactor.volume > 0.0f ? log(reactor.volume) : logVolume;
+    vessel.trace = 0.0f;
+    vessel.hasLists = false;
     for (int k = 0; k < reactor.numSpecies; k++)
         vessel.trace += DPDE_TRACE * contents->amounts[k];
     if (reactSlowly(&vessel, contents, time))
         return true;
 
+    listChanges(&vessel);
     Wide left = time, substep = time;
     for (int attempt = 0; attempt < MaxKineticsAttempts && left > 0.0f && substep > 0.0f; attempt++) {
         substep = substep < left ? substep : left;

@@ -69,6 +69,7 @@ CHAIN = [
     Reaction({"b": 2}, {"d": 1}, 900, 1),
 ]
 TABLES = {"a": (table(6, 50), 20), "b": (table(2, 31), 3), "c": (classical(2), 0), "d": (table(3, 50), -4)}
+LINKS = [f"s{k}" for k in range(60)]
 PROBLEMS = {
     "tables": Problem(TABLES, CHAIN, {"a": 1}, (0.3, 1, 2, 4), steps=10),
     "thermal pressure": Problem(TABLES, CHAIN, {"a": 1, "c": 0.25}, (1, 3), gruneisen=0.25, volume=2),
@@ -101,6 +102,14 @@ PROBLEMS = {
     "half order": Problem(alike("ab", a=5), [Reaction({"a": 0.5}, {"b": 1}, 400, 4)], {"a": 1}, (0.8, 1, 3)),
     "autocatalysis": Problem(
         alike("ab"), [Reaction({"a": 1, "b": 1}, {"b": 2}, 300, 0)], {"a": 1, "b": 1e-5}, volume=1
+    ),
+    "chain of 60": Problem(
+        alike(LINKS, **{name: -0.1 * k for k, name in enumerate(LINKS)}),
+        # Out of order, so that the factors of the matrix fill in. Heat couples all of them.
+        [Reaction({LINKS[k]: 1}, {LINKS[k + 1]: 1}, 1e4 * 10 ** (k % 4), 2) for k in np.arange(59) * 7 % 59]
+        + [Reaction({LINKS[k + 9]: 1}, {LINKS[k]: 1}, 3e3, 2.9) for k in range(0, 50, 10)],
+        {LINKS[0]: 1},
+        steps=1,
     ),
 }
 
