@@ -5,16 +5,17 @@ The pair steps conduct as T^(b - 2), so T^(b - 1) is linear in space, and ln T f
 
 import numpy as np
 import openmm
-from _averages import timeAverage
+from _averages import average
 from _fluids import KB, bare, classical
 from _study import Study, createFigure
 from fluids import Fluid, createSystem
+from scipy.optimize import fsolve
 
 from openmm_dpde import ReservoirEOS
 
-COLD, HOT, HEAT_CAPACITY, KAPPA, SPACING = 0.5, 2, 2000, 1e4, 0.75
-#: The flow has an error of first order in the step: 3 to 4% at a step of 0.05.
-STEP = 0.01
+COLD, HOT, HEAT_CAPACITY, KAPPA, SPACING, STEP = 0.5, 2, 2000, 1e4, 0.75, 0.01
+#: Kappa times the squared weight of two neighbours.
+CONDUCTANCE = KAPPA * (1 - SPACING) ** 2
 
 
 def potential(temperature: np.ndarray | float, exponent: float) -> np.ndarray:
@@ -22,8 +23,28 @@ def potential(temperature: np.ndarray | float, exponent: float) -> np.ndarray:
     return np.log(temperature) if exponent == 1 else np.power(temperature, exponent - 1.0) / (exponent - 1)
 
 
+def steadyState(exponent: float, length: int) -> tuple[np.ndarray, float, float]:
+    """The temperatures between the ends of a chain, its heat flow, and a bound on the relative error of both.
+
+    A move relaxes a pair by a share h. It finds the pair h/2 further apart than on average, since the moves with the
+    other neighbours came before. Metropolis refuses only moves against the gradient, which adds from 0 to h/2 to the
+    flow. So the step raises the flow by 3h/4 ± h/4. The scatter of temperatures raises the mean of kappa by
+    b (b + 3) / (4 Cv), which is below 5 / Cv.
+    """
+
+    def links(inner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        temperatures, slopes = np.r_[COLD, inner, HOT], np.r_[0, 1 / (HEAT_CAPACITY * inner**2), 0]
+        conductances = CONDUCTANCE * ((temperatures[1:] + temperatures[:-1]) / 2) ** exponent
+        h = conductances * STEP * (slopes[1:] + slopes[:-1])
+        return -conductances * np.diff(1 / temperatures) * (1 + 3 * h / 4), h
+
+    inner = fsolve(lambda inner: np.diff(links(inner)[0]), np.geomspace(COLD, HOT, length)[1:-1])
+    flows, h = links(inner)
+    return inner, flows[0], h.max() / 4 + 5 / HEAT_CAPACITY
+
+
 def chains(platform: str, exponent: float, length: int, count: int, samples: int) -> dict:
-    """Chains along x, in which only neighbours are within the cutoff."""
+    """Chains along x, in which only neighbours are within the cutoff. Each gives one independent sample."""
     positions = np.array([(SPACING * i, 2 * chain, 0) for chain in range(count) for i in range(length)])
     fluid = Fluid(eos=classical(HEAT_CAPACITY), kappa=KAPPA, stepSize=STEP)
     integrator = fluid.createIntegrator()
@@ -40,38 +61,37 @@ def chains(platform: str, exponent: float, length: int, count: int, samples: int
     integrator.setInternalEnergiesToTemperature(1 / KB, 1)
     integrator.step(round(3 * length**2 / STEP))
 
-    temperatures, absorbed = [], [bare(integrator.getInternalEnergies())[::length].mean()]
+    temperatures, before = [], bare(integrator.getInternalEnergies())
     for _ in range(samples):
         integrator.step(200)
-        temperatures.append(KB * bare(integrator.getInternalTemperatures()).reshape(count, length).mean(axis=0))
-        absorbed.append(bare(integrator.getInternalEnergies())[::length].mean())
-    return {"temperatures": temperatures, "flows": np.diff(absorbed) / (200 * STEP)}
+        temperatures.append(KB * bare(integrator.getInternalTemperatures()).reshape(count, length))
+    absorbed = (bare(integrator.getInternalEnergies()) - before)[::length]
+    return {"temperatures": np.mean(temperatures, axis=0), "flows": absorbed / (samples * 200 * STEP)}
 
 
 def main() -> None:
     study = Study(__doc__)
-    length, count = (9, 4) if study.quick else (17, 8)
+    length, count = (9, 16) if study.quick else (17, 32)
     results = study.map(
         chains, [(b, length, count, study.size(200, 100)) for b in ((1, 2) if study.quick else (0, 1, 2, 3))]
     )
     figure, (left, right) = createFigure(1, 2)
     x, checks = np.linspace(0, 1, length), {}
-    print("| b | largest distance from the line | heat flow | expected |")
+    print("| b | largest distance from the line | heat flow | expected | in the continuum |")
     for index, ((exponent, *_), result) in enumerate(results.items()):
         low, high = potential(COLD, exponent), potential(HOT, exponent)
-        scaled = timeAverage((potential(result["temperatures"], exponent) - low) / (high - low))
-        flow, expected = timeAverage(result["flows"]), KAPPA * (1 - SPACING) ** 2 * (high - low) / (length - 1)
+        scaled = average((potential(result["temperatures"], exponent) - low) / (high - low))
+        profile, flow = average(result["temperatures"][:, 1:-1]), average(result["flows"])
+        expectedProfile, expectedFlow, bias = steadyState(exponent, length)
         worst = np.argmax(misfit := abs(scaled.mean - x))
-        print(f"| {exponent} | {misfit[worst]:.4f} ± {scaled.error[worst]:.4f} | {flow:.2f} | {expected:.2f} |")
-        left.errorbar(x, *timeAverage(result["temperatures"]), fmt=f"C{index}o-", ms=3, lw=1, label=f"b = {exponent}")
-        right.errorbar(x, scaled.mean - x, scaled.error, fmt=f"C{index}o", ms=3, lw=1)
-        # The law is for a continuum, and neighbours differ by up to a fifth in temperature.
-        checks[f"b = {exponent}: the profile is straight to 1%"] = (
-            abs(scaled.mean - x) <= 0.01 + 5 * scaled.error
-        ).all()
-        checks[f"b = {exponent}: the flow is right to 1%"] = (
-            abs(flow.mean - expected) < 0.01 * expected + 5 * flow.error
+        print(
+            f"| {exponent} | {misfit[worst]:.4f} ± {scaled.error[worst]:.4f} | {flow:.2f} "
+            f"| {expectedFlow:.2f} ± {bias * expectedFlow:.2f} | {CONDUCTANCE * (high - low) / (length - 1):.2f} |"
         )
+        left.errorbar(x, *average(result["temperatures"]), fmt=f"C{index}o-", ms=3, lw=1, label=f"b = {exponent}")
+        right.errorbar(x, scaled.mean - x, scaled.error, fmt=f"C{index}o", ms=3, lw=1)
+        checks[f"b = {exponent}: the profile is right"] = profile.agreesWith(expectedProfile, bias * expectedProfile)
+        checks[f"b = {exponent}: the flow is right"] = flow.agreesWith(expectedFlow, bias * expectedFlow)
     left.set(xlabel="x / length", ylabel="temperature", title="κ ∝ T^b between two reservoirs")
     left.legend()
     right.axhline(0, color="gray", lw=1)

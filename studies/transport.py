@@ -140,7 +140,7 @@ def equilibrium(platform: str, side: int, duration: float, seed: int) -> dict:
 
 
 def inverse(estimate: Estimate) -> Estimate:
-    return Estimate(1 / estimate.mean, estimate.error / estimate.mean**2)
+    return Estimate(1 / estimate.mean, estimate.error / estimate.mean**2, estimate.freedom)
 
 
 def amplitudes(shape: np.ndarray, blocks: np.ndarray) -> np.ndarray:
