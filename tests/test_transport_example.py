@@ -3,7 +3,7 @@
 import importlib
 from pathlib import Path
 
-from estimates import assertSameMean
+import numpy as np
 from systems import getVelocities
 
 
@@ -12,8 +12,10 @@ def test_a_drift_of_the_whole_fluid_changes_no_coefficient(fastest, monkeypatch)
     example, blocks = importlib.import_module("transport_coefficients"), []
     for drift in (0, 0.5):
         context = example.createStandardFluid((4, 8, 4), 3, 500, fastest.openmmPlatform, fastest.properties())
-        velocities = getVelocities(context)
-        context.setVelocities(velocities - velocities.mean(axis=0) + drift)
-        blocks.append(example.measure(context, 4000, quiet=True).T)
-    for resting, drifting in zip(*blocks, strict=True):
-        assertSameMean(drifting, resting, resolution=0.5)
+        # These are multiples of 2^-10 that add up to 0. So adding the drift and taking it away round nothing,
+        # and the two runs must agree to the last bit.
+        half = np.round(1024 * getVelocities(context)[::2]) / 1024
+        context.setVelocities(np.vstack([half, -half]) + drift)
+        blocks.append(example.measure(context, 2000, quiet=True))
+    resting, drifting = blocks
+    assert (drifting == resting).all()
