@@ -62,6 +62,7 @@ class Example:
     edits: dict[str, str] = field(default_factory=dict)
     #: Those of POTENTIAL and PRESSURE that have no noise in them at step 0.
     atStart: tuple[Column, ...] = (POTENTIAL, PRESSURE)
+    twin: str = "soft_fluids.py"
     package: str = "dpd-react"
     runs: int = 6
 
@@ -91,8 +92,8 @@ EXAMPLES = {
     "dpde-shardlow": Example(245455, 1000, (*ISOTHERMAL, INTERNAL), KEEP_LISTS),
     "dpdp-shardlow": Example(234324, 1600, (*ISOTHERMAL, VOLUME), equilibrateAt(3000)),
     "dpdh-shardlow": Example(234324, 1600, (*ISOTHERMAL, VOLUME, INTERNAL), equilibrateAt(2800), runs=4),
-    "dpdrx-shardlow": Example(234324, 100, (TEMPERATURE, RDX), WITHOUT_EXP6, (PRESSURE,)),
-    "multi-lucy": Example(9198783, 100, ISOTHERMAL),
+    "dpdrx-shardlow": Example(234324, 100, (TEMPERATURE, RDX), WITHOUT_EXP6, (PRESSURE,), "dpdrx_shardlow.py"),
+    "multi-lucy": Example(9198783, 100, ISOTHERMAL, twin="multi_lucy.py"),
 }
 
 
@@ -117,7 +118,8 @@ def runOriginal(_platform: str, name: str, seed: int, steps: int) -> dict:
 
 
 def runTwin(platform: str, name: str, seed: int, steps: int) -> dict:
-    example, script, output = EXAMPLES[name], str(TWINS / f"{name.replace('-', '_')}.py"), io.StringIO()
+    example, output = EXAMPLES[name], io.StringIO()
+    script = str(TWINS / example.twin)
     environment = mock.patch.dict(os.environ, OPENMM_DEFAULT_PLATFORM=platform)
     before = Path.cwd()
     os.chdir(FOLDER / example.package / name)

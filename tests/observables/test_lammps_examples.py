@@ -13,12 +13,13 @@ FOLDER = Path(os.environ.get("LAMMPS_EXAMPLES", "/usr/share/lammps/examples")) /
 
 
 @pytest.mark.parametrize(
-    ("name", "energy", "pressure"), [("dpdh-shardlow", 2639.8225, 2817.442), ("multi-lucy", -22.12267, 1214.852)]
+    ("name", "twin", "energy", "pressure"),
+    [("dpdh-shardlow", "soft_fluids.py", 2639.8225, 2817.442), ("multi-lucy", "multi_lucy.py", -22.12267, 1214.852)],
 )
-def test_step_zero(fastest, monkeypatch, name, energy, pressure):
+def test_step_zero(fastest, monkeypatch, name, twin, energy, pressure):
     if not FOLDER.is_dir():
         pytest.skip(f"LAMMPS's examples are not in {FOLDER}: install lammps-examples, or set LAMMPS_EXAMPLES")
-    script = Path(__file__).resolve().parents[2] / f"examples/lammps/{name.replace('-', '_')}.py"
+    script = Path(__file__).resolve().parents[2] / "examples/lammps" / twin
     monkeypatch.chdir(FOLDER / name)
     monkeypatch.setenv("OPENMM_DEFAULT_PLATFORM", fastest.name)
     monkeypatch.setattr("sys.argv", [str(script), "1", "0"])
