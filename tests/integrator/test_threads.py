@@ -5,9 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from systems import blended, fluid, getPositions, snapshot
+from systems import blended, classical, fluid, getPositions, snapshot
 
-N = 6000
+from openmm_dpde import MieGruneisenEOS, Reaction, ReactiveEOS, Species
+
+#: A loop gives a thread at least 3000 beads, and addConstraints leaves three quarters of these.
+N = 8000
+EXPLOSIVE = ReactiveEOS(
+    [Species("fuel", blended(), 10), Species("gas", classical(4))], [Reaction({"fuel": 1}, {"gas": 1.5}, 30, 3)]
+)
 
 
 def addMixture(setup):
@@ -23,6 +29,30 @@ def addConstraints(setup):
         setup.positions[particle + 1] = setup.positions[particle] + [0.2, 0, 0]
 
 
+def addThermalPressure(setup, eos=None):
+    setup.integrator.setEOS(MieGruneisenEOS(eos or classical(10), 0.4, 3, 1.2))
+
+
+def addMovingWall(setup):
+    """Its particles lie in every thread's range."""
+    for particle in range(0, N, 8):
+        setup.system.setParticleMass(particle, 0)
+        setup.integrator.setParticleType(particle, 1)
+    setup.integrator.setWallVelocity(1, [2, 0, 0])
+
+
+def addHeatSources(setup):
+    setup.integrator.addHeatSource("5*sin(x + t)")
+    setup.integrator.addHeatSource("-exp(-y)", types=[0])
+
+
+def addEverythingThermal(setup):
+    addThermalPressure(setup, EXPLOSIVE)
+    addMovingWall(setup)
+    addHeatSources(setup)
+    setup.integrator.setRecordFluxes(True)
+
+
 FEATURES = {
     "plain": lambda setup: None,
     "mixture": addMixture,
@@ -30,6 +60,10 @@ FEATURES = {
     "projection": lambda setup: setup.integrator.setUseEnergyProjection(True),
     "substeps": lambda setup: setup.integrator.setNumSubsteps(2),
     "open": lambda setup: setup.integrator.setUsesPeriodicBoundaryConditions(False),
+    "thermal pressure": addThermalPressure,
+    "reactions": lambda setup: setup.integrator.setEOS(EXPLOSIVE),
+    "heat sources": addHeatSources,
+    "those three with a wall and fluxes": addEverythingThermal,
 }
 
 
@@ -40,7 +74,7 @@ def run(platform, threads, feature="plain", repulsion=None):
     setup.integrator.step(3)
     context.setPositions(np.roll(getPositions(context), 1, axis=1))
     setup.integrator.step(1)
-    return snapshot(context)
+    return np.column_stack([snapshot(context), *setup.integrator.getCompositions().values()])
 
 
 @pytest.mark.parametrize("repulsion", [None, 25])
