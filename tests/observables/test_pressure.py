@@ -274,6 +274,14 @@ def test_a_jump_at_the_cutoff_is_no_pressure(host, kind):
     assertTensor(tensorOf(createContext(host, [force], positions, TRICLINIC)), expected, 1e-3)
 
 
+def test_a_branch_that_is_nan_at_the_cutoff_is_no_jump(eachPlatform):
+    positions = jitteredLattice()
+    force = customForce("select(step(1.4-r), q1*q2*(1.4-r)^2.5, 0)", RANGE, [{"q": 2}] * 125)
+    deltas, r = separations(positions, CUBE)
+    expected = 0.5 * np.einsum("ij,ijk,ijl->kl", 10 * np.maximum(1.4 - r, 0) ** 1.5 / r, deltas, deltas) / 5.2**3
+    assertTensor(tensorOf(createContext(eachPlatform, [force], positions)), expected, 1e-3)
+
+
 def test_openmms_barostat_beside_a_jump_is_reported(reference):
     forces = [lennardJones(125, openmm.NonbondedForce.CutoffPeriodic), openmm.MonteCarloBarostat(1, 300)]
     context = createContext(reference, forces, jitteredLattice())

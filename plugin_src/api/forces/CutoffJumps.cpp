@@ -1,5 +1,7 @@
 #include "api/forces/CutoffJumps.h"
 
+#include "api/Errors.h"
+#include "api/Expressions.h"
 #include "api/forces/PairForceImpl.h"
 #include "lepton/Exception.h"
 #include "lepton/Operation.h"
@@ -63,7 +65,9 @@ std::string atDistance(const std::string& expression, double distance) {
 
 bool isAlwaysZero(const std::string& expression) {
     try {
-        return std::abs(Lepton::Parser::parse(expression).optimize().evaluate()) < NegligibleJump;
+        return std::abs(simplifyExpression("", Lepton::Parser::parse(expression)).evaluate()) < NegligibleJump;
+    } catch (const InvalidValue&) {
+        return false; // it is NaN there
     } catch (const Lepton::Exception&) {
         return false; // it depends on parameters, or on a tabulated function
     }
@@ -112,7 +116,9 @@ std::unique_ptr<Force> createShift(const Force& force) {
         shift = copyIfItJumps(*nonbonded);
     if (shift) { // just inside the cutoff, where the expression is sure to be defined
         const std::string jump = atDistance(shift->getEnergyFunction(), (1 - 1e-6) * shift->getCutoffDistance());
-        shift->setEnergyFunction(text("-", ShiftFactor, "*dpdeJump;dpdeJump=", jump));
+        // The distance must be no constant: OpenMM never finishes simplifying a NaN, even in an unused branch.
+        shift->setEnergyFunction(text("-", ShiftFactor, "*dpdeJump;dpdeJump=", jump, "*dpdeOne"));
+        shift->addGlobalParameter("dpdeOne", 1);
         shift->addGlobalParameter(ShiftFactor, 1);
     }
     return shift;
