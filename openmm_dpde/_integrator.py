@@ -11,7 +11,7 @@ from openmm import unit
 
 from ._driving import DrivingMethods
 from ._eos import EOS, asAmounts, fromNative, toNative
-from ._errors import InvalidTypeError
+from ._errors import InvalidTypeError, warn
 from ._loader import native
 from ._statistics import MoveCounts, Statistics
 from ._units import ENERGY, KAPPA, LENGTH, NUMBER, SIGMA, TEMPERATURE, TIME, Value, asFlag, asInteger, numberDensity
@@ -324,6 +324,11 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
     def setNumSubsteps(self, numSubsteps: int) -> None:
         """Take so many Verlet steps of stepSize/numSubsteps before each sweep over the pairs."""
         self._cpp.numSubsteps = asInteger("numSubsteps", numSubsteps)
+        if numSubsteps > 10_000:
+            warn(
+                f"The number of substeps is {numSubsteps}, and Ctrl-C acts only between whole steps. "
+                "Give fewer substeps, and shorten the step with setStepSize()."
+            )
 
     def getUseEnergyProjection(self) -> bool:
         """Whether each step ends by scaling the internal energies to undo Verlet's error. It is off by default.

@@ -10,6 +10,7 @@ from systems import KB, bare, classical, fluid, paperFluid
 
 from openmm_dpde import (
     ClassicalEOS,
+    LocalDensityForce,
     MieGruneisenEOS,
     PairPotential,
     ReactiveEOS,
@@ -64,6 +65,23 @@ def test_a_setting_for_a_type_without_particles(reference, name):
         setup = mixture()
         FOR_TYPES[name](setup.integrator, type)
         assertWarns(setup.start(reference), pattern)
+
+
+def test_a_density_energy_for_a_type_without_particles(reference):
+    for type, pattern in [(2, "setTypeEnergy.* type 2, since no particle of the LocalDensityForce"), (1, None)]:
+        setup, force = fluid(N), LocalDensityForce("0.1*rho", 1)
+        for particle in range(N):
+            force.addParticle(particle % 2)
+        force.setTypeEnergy(type, "0.2*rho")
+        setup.system.addForce(force)
+        assertWarns(setup.start(reference), pattern)
+
+
+def test_so_many_substeps_that_a_step_cannot_be_interrupted():
+    integrator = fluid(N).integrator
+    integrator.setNumSubsteps(10_000)
+    with pytest.warns(UserWarning, match="substeps is 1000000000, and Ctrl-C"):
+        integrator.setNumSubsteps(10**9)
 
 
 def test_a_complete_table_may_have_more_types_unless_none_were_given(reference):

@@ -142,6 +142,16 @@ void LocalDensityForce::setEnergy(std::optional<int> type, const DensityEnergy& 
     tables.insert_or_assign(type, tabulate(energy, getCutoff()));
 }
 
+std::string LocalDensityForce::describeIdleSetting() const {
+    const std::set<int> present(particleTypes.begin(), particleTypes.end());
+    const auto hasOwnEnergy = [this](int type) { return tables.count(type) != 0; };
+    if (mayLackTypes(present, !std::all_of(present.begin(), present.end(), hasOwnEnergy)))
+        for (const auto& [type, table] : tables)
+            if (type && present.count(*type) == 0)
+                return describeAbsentType("setTypeEnergy()", *type, getName());
+    return {};
+}
+
 void LocalDensityForce::describe(PairForceModel& model) const {
     std::set<int> special;
     for (const auto& [type, table] : tables)

@@ -20,6 +20,7 @@ public:
     LocalDensityForce(const DensityEnergy& energy, double cutoff, const std::string& kernel, int numDimensions);
     explicit LocalDensityForce(const OpenMM::SerializationNode& node);
     void write(OpenMM::SerializationNode& node) const override;
+    std::string describeIdleSetting() const override;
 
     double getCutoff() const { return weight.getCutoff(); }
     void setCutoff(double cutoff);
