@@ -119,6 +119,8 @@ def _cudaTargetOf(item):
 
 #: Their runs take minutes on PoCL, and have been made on Reference and CPU before.
 _STATISTICAL = ("test_rates.py", "test_equilibrium.py", "test_molecules.py")
+#: Cases that take half a minute on PoCL.
+_LARGE = ("chain of 60",)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -126,7 +128,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         for value in item.callspec.params.values() if hasattr(item, "callspec") else ():
             onOpenCL = isinstance(value, Target) and value.name == "OpenCL"
-            if onOpenCL and (value.variant != "mixed" or item.path.name in _STATISTICAL):
+            isSlow = item.path.name in _STATISTICAL or any(case in item.name for case in _LARGE)
+            if onOpenCL and (value.variant != "mixed" or isSlow):
                 item.add_marker("thorough")
 
 
