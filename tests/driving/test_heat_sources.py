@@ -35,6 +35,7 @@ def wrapped(positions, box, dimensions):
 
 
 @pytest.mark.parametrize("geometry", ["triclinic", "molecules", "plane", "open"])
+@pytest.mark.filterwarnings("ignore:The heat source .* type 99", "ignore:The type 5 of particle")
 def test_each_bead_gets_the_power_at_its_place_in_the_middle_of_the_step(eachPlatform, geometry):
     mixture = QUIET | {"types": [0, 5, -2, 0, 7], "typeEOS": {7: HOT}, "masses": [1, 1, 1, 2, 0, 1]}
     case = scatter(TRICLINIC, 2 if geometry == "plane" else 3, **mixture)
@@ -114,6 +115,7 @@ def test_periodicdistance_follows_the_box_of_a_barostat(eachPlatform):
     assert bare(integrator.getEnergyLedger().heat) == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:The heat source .* warms nothing", "ignore:The step does not resolve")
 def test_a_sink_never_takes_the_last_and_the_ledger_has_what_it_took(eachPlatform):
     case = scatter(types=[0, 0, 1], typeEOS={1: HOT}, **QUIET)
     context = case.start(eachPlatform)

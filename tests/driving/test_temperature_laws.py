@@ -45,6 +45,7 @@ def test_friction_rate(fastest, capacity, exponent):
 
 
 @pytest.mark.parametrize("capacities", [(2, 2), (2, 6), (50, 50)], ids=str)
+@pytest.mark.filterwarnings("ignore:The weight exponent has no effect")
 def test_conduction_rate_with_a_weight_of_its_own(fastest, capacities):
     reference, temperatures = 2, (1, 4)
     conductance = 5 * (CLOSENESS**4).mean() * meanPower(2, capacities, temperatures) / reference**2
@@ -72,6 +73,7 @@ def test_conduction_rate_with_a_weight_of_its_own(fastest, capacities):
 
 
 @pytest.mark.parametrize("laws", [(1, 1, 2), (0.5, -2, 4)], ids=str)
+@pytest.mark.filterwarnings("ignore:The step does not resolve")
 def test_long_steps_keep_the_canonical_distribution(fastest, laws):
     """Each cluster starts canonical, and a sweep that is exact keeps it so. The masses keep the clusters together."""
     mass, options = 1e8, {"types": [0, 1, 1], "typeEOS": {1: classical(0.5)}, "eos": classical(2), "laws": laws}

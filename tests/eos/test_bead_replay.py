@@ -70,17 +70,20 @@ def replay(case, platform):
     return context, case, results[0].counts
 
 
+@pytest.mark.filterwarnings("ignore:The step does not resolve")
 def test_a_step_is_the_oracles_on_every_platform(eachPlatform):
     context, case, counts = replay(EVERYTHING, eachPlatform)
     assert counts[:, 1].all(), "the case must meet rejections of both moves"
     replayStep(case, eachPlatform, context)  # whose thermal force is from the energies that the sweep has left
 
 
+@pytest.mark.filterwarnings("ignore:The step does not resolve")
 def test_every_simd_variant_agrees(cpu):
     replay(EVERYTHING, cpu)
 
 
 @pytest.mark.parametrize("name", FURTHER_CASES)
+@pytest.mark.filterwarnings("ignore:The step does not resolve")
 def test_further_steps_are_the_oracles(name, host):
     replay(FURTHER_CASES[name], host)
 

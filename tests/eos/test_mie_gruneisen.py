@@ -221,6 +221,7 @@ def test_a_new_volume_by_hand_is_reported_once_and_a_new_start_is_not(reference)
     assert len(caught) == 1
 
 
+@pytest.mark.filterwarnings("ignore:A new equation of state")
 def test_a_live_change_switches_it_on_and_off(host):
     context = fluid(96, sigma=0, kappa=0).start(host)
     integrator = context.getIntegrator()

@@ -37,6 +37,7 @@ def test_sparse_type_pairs_of_a_force_match_a_sum(platform):
     assert_allclose(evaluate(createContext(platform, [force], positions, box))[1], expected, atol=1e-2)
 
 
+@pytest.mark.filterwarnings("ignore:addTypePair.* has no effect")
 def test_memory_follows_what_is_set(fastest):
     """All pairs of these types would take 13 GB, and a long table for each 35 GB."""
     count, temperatures = 7 * MANY, np.linspace(1, 900, 5000)

@@ -181,6 +181,7 @@ def test_forces_are_current_after_a_switch_in_a_compound_integrator(eachPlatform
     bench.checkStep()
 
 
+@pytest.mark.filterwarnings("ignore:The MonteCarloBarostat trades energy")
 def test_forces_are_current_after_barostat_moves(eachPlatform):
     barostat = openmm.MonteCarloBarostat(1500, 120, 1)
     barostat.setRandomNumberSeed(1)

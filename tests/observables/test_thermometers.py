@@ -42,6 +42,7 @@ def test_degrees_of_freedom(host, name, remover):
     assert bare(integrator.computeSystemTemperature()) == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:The type .* of particle")
 def test_internal_estimators_leave_out_reservoirs_sites_and_light_members(eachPlatform):
     case = withMolecules(scatter(**{**MIXTURE, "typeEOS": {**MIXTURE["typeEOS"], 0: HOT}}), sites=True)
     context, model = case.start(eachPlatform), case.model()

@@ -41,6 +41,7 @@ def test_energy_and_momentum_without_forces(platform, case):
 
 
 @pytest.mark.parametrize("stepSize", [0.01, 10])
+@pytest.mark.filterwarnings("ignore:The step does not resolve")
 def test_energies_stay_positive(platform, stepSize):
     kinds = [classical(0.1), classical(1), einstein(0.1, 1), einstein(5, 10), blended(0.5, 0.1, 1), TABLE]
     case = scatter(stepSize=stepSize, kappa=1, types=range(6), typeEOS=dict(enumerate(kinds)))
@@ -63,6 +64,7 @@ def test_energies_stay_positive(platform, stepSize):
     ],
     ids=["3D", "2D", "mixture of beads"],
 )
+@pytest.mark.filterwarnings("ignore:The type .* of particle")
 def test_the_thread_count_changes_no_bit(cpu, case):
     one, two, three = (run(case, cpu, 6, threads) for threads in (1, 2, 3))
     assert one[-2] > 0, "no move was rejected"

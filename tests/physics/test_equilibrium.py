@@ -24,6 +24,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.filterwarnings("ignore:The step does not resolve")
 def test_all_temperatures_meet(eachPlatform, name):
     """For f thermal velocities with energy K, <1 + e s'> = <e (f/2 - 1)/K> holds exactly, however small f is."""
     case = CASES[name]
@@ -68,6 +69,7 @@ def sharesOf(context):
     return np.column_stack([getEnergies(context).reshape(-1, 3), kinetic]) / TOTAL
 
 
+@pytest.mark.filterwarnings("ignore:The step does not resolve")
 def test_three_particles_find_their_microcanonical_distribution(host):
     case = Case(np.eye(3) / 2, 2, stepSize=3, **TRIPLE)
     context = case.start(host)
@@ -84,6 +86,7 @@ def test_three_particles_find_their_microcanonical_distribution(host):
 
 
 @pytest.mark.parametrize("perpendicularSigma", [0, 2])
+@pytest.mark.filterwarnings("ignore:The step does not resolve")
 def test_triples_keep_their_microcanonical_distribution(eachPlatform, perpendicularSigma):
     case = clusters(3, stepSize=1, perpendicularSigma=perpendicularSigma, **TRIPLE)
     context, random = case.start(eachPlatform), np.random.default_rng(1)

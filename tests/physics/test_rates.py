@@ -111,6 +111,7 @@ CONDUCTION = {
 
 
 @pytest.mark.parametrize("name", CONDUCTION)
+@pytest.mark.filterwarnings("ignore:The perpendicular weight exponent has no effect")
 def test_conduction(eachPlatform, name):
     """Each pair moves kappa chi^2 (1/Ti - 1/Tj) dt on average, with the variance 2 kB kappa chi^2 dt."""
     case = CONDUCTION[name]
