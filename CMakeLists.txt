@@ -1,23 +1,10 @@
 cmake_minimum_required(VERSION 3.21)
 project(OpenMMDPDE LANGUAGES CXX)
 
-option(DPDE_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
-set(DPDE_SANITIZER "" CACHE STRING "Build with -fsanitize=<this>, such as address or thread")
 set(DPDE_SKIP "" CACHE STRING "Folders of plugin_src/platforms to leave out: cpu, opencl, cuda, or common for both devices")
 
-if(NOT CMAKE_BUILD_TYPE)
-    set(CMAKE_BUILD_TYPE Release)
-endif()
-set(CMAKE_CXX_STANDARD 17)
-set(CMAKE_CXX_STANDARD_REQUIRED ON)
-set(CMAKE_CXX_EXTENSIONS OFF)
-# Most of the time for a small file goes to the headers, so several files are compiled as one.
-option(CMAKE_UNITY_BUILD "Compile the files of a library in batches" ON)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-if(DPDE_SANITIZER)
-    add_compile_options(-fsanitize=${DPDE_SANITIZER} -fno-omit-frame-pointer -g1 -O1)
-    add_link_options(-fsanitize=${DPDE_SANITIZER})
-endif()
+include(cmake/Compiler.cmake)
+add_subdirectory(plugin_src/core)
 
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 include(cmake/OpenMM.cmake)
@@ -30,21 +17,17 @@ else()
     set(CMAKE_INSTALL_RPATH "$ORIGIN")
 endif()
 
-function(dpde_warn target)
-    target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${DPDE_WARNINGS_AS_ERRORS}>:-Werror>)
-endfunction()
-
 function(dpde_install target)
     dpde_warn(${target})
     install(TARGETS ${target} LIBRARY DESTINATION openmm_dpde COMPONENT ${target})
 endfunction()
 
-# The API and the Reference platform.
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS plugin_src/api/*.cpp plugin_src/platforms/reference/*.cpp)
-add_library(OpenMMDPDE SHARED ${core_sources})
+# The main library: the model, the integrator with its Forces, and the Reference platform.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS plugin_src/openmm/*.cpp plugin_src/platforms/reference/*.cpp)
+add_library(OpenMMDPDE SHARED ${sources})
 target_include_directories(OpenMMDPDE PUBLIC plugin_src)
-target_link_libraries(OpenMMDPDE PUBLIC OpenMM::OpenMM)
-target_compile_options(OpenMMDPDE PRIVATE $<$<NOT:$<BOOL:${DPDE_SANITIZER}>>:-O2>) # more would only slow the build
+target_link_libraries(OpenMMDPDE PUBLIC OpenMM::OpenMM PRIVATE dpde_model)
+dpde_optimize_less(OpenMMDPDE)
 dpde_install(OpenMMDPDE)
 
 # One plugin library for each further platform.
@@ -69,7 +52,7 @@ find_package(nanobind CONFIG REQUIRED)
 file(GLOB binding_sources CONFIGURE_DEPENDS plugin_src/python/*.cpp)
 nanobind_add_module(_native NB_SUPPRESS_WARNINGS NOMINSIZE ${binding_sources})
 target_link_libraries(_native PRIVATE OpenMMDPDE)
-set_target_properties(_native PROPERTIES CXX_VISIBILITY_PRESET default) # our types must be those of the core library
+set_target_properties(_native PROPERTIES CXX_VISIBILITY_PRESET default) # our types must be those of the main library
 dpde_install(_native)
 
 file(WRITE ${PROJECT_BINARY_DIR}/openmm-version.txt "${OPENMM_VERSION}\n")

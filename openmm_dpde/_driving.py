@@ -1,7 +1,7 @@
 """The methods of DPDEIntegrator that drive a system, and that tell what has come in and what has flowed."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -139,7 +139,9 @@ class DrivingMethods:
 
     def getEnergyLedger(self) -> EnergyLedger:
         """The `EnergyLedger` of what has come in since the start, in kJ/mol: heat, work and the projection."""
-        return EnergyLedger(*map(ENERGY.quantity, self._cpp.run.getEnergyLedger()))
+        return EnergyLedger(
+            *(ENERGY.quantity(self._cpp.run.getLedgerEntry(field.name)) for field in fields(EnergyLedger))
+        )
 
     def computeConservedEnergy(self) -> unit.Quantity:
         """The total energy less the whole ledger, in kJ/mol. Only Verlet's error changes it, projected or not."""

@@ -128,7 +128,8 @@ class DPDEIntegrator(DrivingMethods, openmm.Integrator):
     def getLocalDensities(self) -> unit.Quantity:
         """The densities that a `MieGruneisenEOS` sees, in 1/nm^3 or 1/nm^2, and 0 where there is no internal energy.
 
-        A particle with another EOS has its density within the longest `densityCutoff`.
+        A particle with another EOS has its density within the longest `densityCutoff`. These belong to the EOS and
+        need no Force. `LocalDensityForce.getDensities` gives those of a Force, within its own cutoff.
         """
         return numberDensity(self.getNumDimensions()).quantity(native.getLocalDensities(self._cpp.run))
 

@@ -56,13 +56,6 @@ def getMasses(system: openmm.System) -> NDArray[np.float64]:
     return masses
 
 
-def getConstraints(system: openmm.System) -> NDArray[np.intp]:
-    """Return the two particles of every constraint."""
-    pairs = np.empty((system.getNumConstraints(), 2), np.intc)
-    native.fillConstraints(int(system.this), pairs)
-    return pairs.astype(np.intp)
-
-
 def findReservoirs(integrator: DPDEIntegrator, numParticles: int) -> NDArray[np.bool_]:
     """Mark the particles whose type has a `ReservoirEOS`."""
     types = getParticleTypes(integrator, numParticles)

@@ -25,7 +25,7 @@ ROOT = Path(__file__).resolve().parents[1]
 class Break(NamedTuple):
     #: In tests/physics. They run in this order, up to the first that fails.
     tests: list[str]
-    #: Text that occurs once in plugin_src/physics, and what takes its place.
+    #: Text that occurs once in plugin_src/core/physics, and what takes its place.
     edits: dict[str, str]
 
 
@@ -106,7 +106,7 @@ class Scratch:
             shutil.copytree(installed, folder / "openmm_dpde", dirs_exist_ok=True)
         run("cmake", "-S", folder, "-B", self.build, "-GNinja", f"-DPython_EXECUTABLE={sys.executable}")
 
-        # Linking by hand spares the core library, and the instruction sets that the tests do not use.
+        # Linking by hand spares the main library, and the instruction sets that the tests do not use.
         self.library = Path("plugin_src/platforms/cpu") / _loader.libraryOf("CPU").name
         self.link = run("ninja", "-t", "commands", "-s", self.library, cwd=self.build)
         shutil.copy(_loader.libraryOf("Reference"), self.build)
@@ -114,7 +114,7 @@ class Scratch:
 
     def compile(self, sources: dict[str, str]) -> None:
         for file, text in sources.items():
-            if (path := self.folder / "plugin_src" / "physics" / file).read_text() != text:
+            if (path := self.folder / "plugin_src/core/physics" / file).read_text() != text:
                 path.write_text(text)
         run("ninja", f"simd_{self.simd}", cwd=self.build)
         run("sh", "-c", self.link, cwd=self.build)
@@ -144,7 +144,7 @@ def main() -> None:
     names = [name for name in BREAKS if options.only in name][: 1 if options.quick else None]
     if not names:
         parser.error(f"no break has '{options.only}' in its name. They are: {'; '.join(BREAKS)}")
-    intact = {path.name: path.read_text() for path in (ROOT / "plugin_src" / "physics").glob("*.inc")}
+    intact = {path.name: path.read_text() for path in (ROOT / "plugin_src/core/physics").glob("*.inc")}
     broken = {name: applyEdits(name, intact) for name in BREAKS}
 
     with tempfile.TemporaryDirectory() as folder:

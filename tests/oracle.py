@@ -399,5 +399,6 @@ class _Sweep:
         negative = attempted & (headroom[0] <= 0)
         for pair in np.flatnonzero(negative.any(axis=0)):
             self.result.exhausted.append(self.model.holders[beads[negative[:, pair], pair]].tolist())
-        self.e[:, beads] = self.rounded(np.where(accepted, newE, e), self.roundOff.state)
+        # Only a move that is accepted stores an energy, and so rounds it.
+        self.e[:, beads] = np.where(accepted, self.rounded(newE, self.roundOff.state), e)
         return accepted

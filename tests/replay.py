@@ -253,7 +253,7 @@ def _project(result, model, missing, uncertainty):
     result.energyTolerance += uncertainty * shares
 
 
-def replayStep(case, platform, context, step=None, mustResolve=True):
+def replayStep(case, platform, context, step=None):
     """Take one step, check all of it against the oracle, and return the oracle's result."""
     integrator, model = context.getIntegrator(), case.model()
     run = integrator._cpp.run
@@ -301,9 +301,10 @@ def replayStep(case, platform, context, step=None, mustResolve=True):
         f"the counts are {counts.tolist()} and should be {result.counts.tolist()}"
     )
 
-    # The comparison means something only if the tolerance is far below what the sweep did.
+    # The comparison means something only if the tolerance is far below what the sweep did. A rate that is 20% off,
+    # the least of the deliberate breaks, changes an exchange by 10%. That must be five times the tolerance.
     change = abs(result.energies - energies)
     moved = change > 0
-    if mustResolve and moved.any():
+    if moved.any():
         assert np.median(result.energyTolerance[moved] / change[moved]) < 0.02
     return result

@@ -126,9 +126,9 @@ class EOS(NativeValue):
 
     def _amounts(self, composition: Composition) -> list[NDArray[np.float64]]:
         """In the order of the species."""
-        if self._cpp.mixture is None:
+        if self._cpp.mechanism is None:
             raise InvalidValueError(f"This {type(self).__name__} has no species. Leave out `composition`.")
-        names, given = [species.name for species in self._cpp.mixture.species], asAmounts("composition", composition)
+        names, given = [species.name for species in self._cpp.mechanism.species], asAmounts("composition", composition)
         for name in given.keys() - names:
             raise InvalidValueError(f"There is no species '{name}'. Use some of {', '.join(names)}.")
         return [given.get(name, np.zeros(())) for name in names]

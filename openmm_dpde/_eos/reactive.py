@@ -226,26 +226,26 @@ class ReactiveEOS(EOS):
     @property
     def species(self) -> tuple[Species, ...]:
         """The `Species`, in the order in which they were given."""
-        return tuple(map(Species._around, self._cpp.mixture.species))
+        return tuple(map(Species._around, self._cpp.mechanism.species))
 
     @property
     def reactions(self) -> tuple[Reaction, ...]:
         """Each `Reaction`, in the order in which they were given."""
-        return tuple(map(Reaction._around, self._cpp.mixture.reactions))
+        return tuple(map(Reaction._around, self._cpp.mechanism.reactions))
 
     @property
     def particleVolume(self) -> unit.Quantity | None:
         """The volume of a particle in nm^3, or None for the default."""
-        volume = self._cpp.mixture.particleVolume
+        volume = self._cpp.mechanism.particleVolume
         return None if volume is None else _VOLUME.quantity(volume)
 
     @property
     def heatCapacityOffset(self) -> unit.Quantity:
         """What is added to each particle's heat capacity, in kJ/mol/K."""
-        return HEAT_CAPACITY.quantity(self._cpp.mixture.heatCapacityOffset)
+        return HEAT_CAPACITY.quantity(self._cpp.mechanism.heatCapacityOffset)
 
     def _arguments(self) -> tuple[Any, ...]:
-        return self.species, self.reactions, self._cpp.mixture.particleVolume, self._cpp.mixture.heatCapacityOffset
+        return self.species, self.reactions, self._cpp.mechanism.particleVolume, self._cpp.mechanism.heatCapacityOffset
 
     def _key(self) -> tuple[Any, ...]:
         return (self._kind, *self._arguments())

@@ -107,8 +107,12 @@ class LocalDensityForce(PairForce):
         return self._cpp.numDimensions
 
     def getDensities(self, context: openmm.Context) -> unit.Quantity:
-        """The local density of each particle at the Context's positions, in particles per nm^numDimensions."""
-        return self._density.quantity(self._cpp.observe(addressOf(context))[0])
+        """The local density of each particle at the Context's positions, in particles per nm^numDimensions.
+
+        These are within this Force's cutoff, and leave out its exclusions. `DPDEIntegrator.getLocalDensities` gives
+        those that a `MieGruneisenEOS` sees.
+        """
+        return self._density.quantity(2 * self._cpp.sumTerms(addressOf(context))[:, 6])
 
     @property
     def _density(self) -> Dimension:

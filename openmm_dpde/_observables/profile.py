@@ -14,7 +14,7 @@ from openmm import app, unit
 from .._errors import InvalidValueError
 from .._integrator import findIntegrator
 from .._loader import native
-from .._particles import findContext, findReservoirs, getConstraints, getMasses, toIndices
+from .._particles import findContext, getMasses, toIndices
 from .._units import BAR, BOLTZMANN, LENGTH, PRESSURE, Dimension, Value, asFlag, asInteger
 from .pressure import toMatrices
 
@@ -130,13 +130,14 @@ def computeProfile(
         raise InvalidValueError("A position or velocity is not finite: the simulation has blown up.")
     velocities[:, dimensions:] = 0
     masses = getMasses(system)
-    constraints = _findConstraints(system, masses)
+    run = integrator._cpp.run
     box = None
     if integrator.getUsesPeriodicBoundaryConditions():
         box = state.getPeriodicBoxVectors(asNumpy=True).value_in_unit(unit.nanometer)
         box = box[:dimensions, :dimensions]
 
-    positions = _beadPositions(positions, masses, constraints)[:, :dimensions]
+    native.moveToCentres(run, positions)
+    positions = positions[:, :dimensions]
     edges, bins = _assignBins(positions, box, _AXES[axis], numBins, limits)
     bins[~chosen] = numBins
     extents = _openExtents(positions, (bins < numBins) & (masses > 0)) if box is None else np.diag(box)
@@ -151,18 +152,13 @@ def computeProfile(
         (v - u.take(bins, mode="clip")) ** 2 for v, u in zip(velocities.T, np.nan_to_num(flow).T, strict=True)
     )
     # Each constraint takes one degree of freedom, and the measured flow one a dimension.
-    freedoms = dimensions * (counts - 1) - total(np.bincount(constraints.ravel(), None, count)) / 2
+    freedoms = dimensions * (counts - 1) - total(native.countConstraints(run))
     kinetic = _ratio(total(masses * squares), BOLTZMANN * freedoms)
 
-    energies = integrator.getInternalEnergies().value_in_unit(unit.kilojoule_per_mole)
-    temperatures = integrator.getInternalTemperatures().value_in_unit(unit.kelvin)
-    holds = temperatures > 0
-    reservoir = holds & findReservoirs(integrator, count)
-    finite = holds & ~reservoir
-    # The moment estimator <e> / (kB (1 + <s'e>)), with s' = 1 / (kB T).
-    weights = np.where(finite, BOLTZMANN + _ratio(energies, temperatures), 0)
-    internal = _ratio(total(energies * finite), total(weights))
-    fixed = _ratio(total(temperatures * reservoir), total(reservoir))
+    internal = _ratio(*map(total, run.getEstimatorTerms("moment").reshape(-1, 2).T))
+    if np.isnan(internal).any():  # a slab of reservoirs has their mean temperature
+        temperatures = run.getInternalTemperatures()
+        internal = np.where(np.isnan(internal), _ratio(total(temperatures), total(temperatures > 0)), internal)
 
     tensors = None
     if asFlag("stress", stress):
@@ -182,7 +178,7 @@ def computeProfile(
         massDensity=unit.Quantity(mass / volume, unit.dalton * perVolume),
         velocity=unit.Quantity(flow, _SPEED),
         kineticTemperature=unit.Quantity(kinetic, unit.kelvin),
-        internalTemperature=unit.Quantity(np.where(total(finite) > 0, internal, fixed), unit.kelvin),
+        internalTemperature=unit.Quantity(internal, unit.kelvin),
         stress=tensors,
         compositions={name: _ratio(total(values), reactors) for name, values in amounts.items()},
     )
@@ -191,29 +187,6 @@ def computeProfile(
 def _ratio(numerator: Floats, denominator: Floats) -> Floats:
     result = np.full(len(numerator), np.nan)
     return np.divide(numerator, denominator, out=result, where=denominator > 0)
-
-
-def _findConstraints(system: openmm.System, masses: Floats) -> NDArray[np.intp]:
-    """Return the constrained pairs; OpenMM ignores those between massless particles."""
-    pairs = getConstraints(system)
-    return pairs[(masses[pairs] > 0).all(axis=1)]
-
-
-def _beadPositions(positions: Floats, masses: Floats, constraints: NDArray[np.intp]) -> Floats:
-    """Give every constrained particle the centre of mass of its cluster."""
-    if len(constraints) == 0:
-        return positions
-    cluster = np.arange(len(masses))
-    while (cluster[constraints[:, 0]] != cluster[constraints[:, 1]]).any():
-        np.minimum.at(cluster, constraints, cluster[constraints[:, ::-1]])
-        cluster = cluster[cluster]
-    members = np.unique(constraints)
-    owners, weights = cluster[members], masses[members]
-    result = positions.copy()
-    for column in result.T:
-        moments = np.bincount(owners, weights * column[members])
-        column[members] = moments[owners] / np.bincount(owners, weights)[owners]
-    return result
 
 
 def _assignBins(

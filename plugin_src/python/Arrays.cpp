@@ -1,9 +1,9 @@
 // What the reporters and profiles need for every particle, where a loop in Python would cost more than a time step.
 
-#include "api/Errors.h"
-#include "api/integrator/DPDEIntegrator.h"
-#include "openmm/System.h"
+#include "core/model/Errors.h"
+#include "openmm/integrator/DPDEIntegrator.h"
 #include "python/Binding.h"
+#include <openmm/System.h>
 
 #include <algorithm>
 #include <array>
@@ -21,11 +21,25 @@ void fillMasses(std::uintptr_t address, const Column<double>& masses) {
         masses(i) = objectAt<OpenMM::System>(address)->getParticleMass(static_cast<int>(i));
 }
 
-void fillConstraints(std::uintptr_t address, const Rows<int, 2>& pairs) {
-    double distance = 0;
-    for (std::size_t i = 0; i < pairs.shape(0); i++)
-        objectAt<OpenMM::System>(address)->getConstraintParameters(static_cast<int>(i), pairs(i, 0), pairs(i, 1),
-                                                                   distance);
+/** Puts each particle at the centre of its bead. */
+void moveToCentres(const Run& run, const Rows<double, 3>& positions) {
+    const Beads& beads = run.getBeads();
+    if (positions.shape(0) != beads.particleMass.size())
+        throw InvalidValue("The System's number of particles has changed. Reinitialize the Context.");
+    const VectorArray array = {positions.data()};
+    for (int bead = 0; bead < beads.size() && !beads.areParticles(); bead++) {
+        const Vector centre = beads.centreOf(bead, array);
+        for (int k = beads.firstMember[bead]; k < beads.firstMember[bead + 1]; k++)
+            array.set(beads.members[k], centre);
+    }
+}
+
+/** The degrees of freedom that constraints take from each particle: half of one for each that it has. */
+auto countConstraints(const Run& run) {
+    std::vector<double> counts(run.getBeads().getNumParticles(), 0);
+    for (const auto& [first, second] : run.getBeads().constraints)
+        counts[first] += 0.5, counts[second] += 0.5;
+    return toArray(std::move(counts));
 }
 
 void fillTypes(const DPDEIntegrator& integrator, const Column<std::int64_t>& types) {
@@ -97,7 +111,8 @@ nb::bytes formatXyzRows(const Column<const std::int64_t>& labels, const std::vec
 
 void bindArrays(nb::module_& module) { // NOLINT(misc-use-internal-linkage): Module.cpp calls it
     module.def("fillMasses", fillMasses, nb::arg(), nb::arg().noconvert());
-    module.def("fillConstraints", fillConstraints, nb::arg(), nb::arg().noconvert());
+    module.def("moveToCentres", moveToCentres, nb::arg(), nb::arg().noconvert());
+    module.def("countConstraints", countConstraints);
     module.def("fillTypes", fillTypes, nb::arg(), nb::arg().noconvert());
     module.def("formatXyzRows", formatXyzRows);
 }

@@ -3,8 +3,8 @@
 // What the parts of the private module openmm_dpde._native share. Units, documentation and argument checks are in the
 // Python classes. OpenMM's own proxies own the C++ objects, and Python passes their addresses here.
 
-#include "openmm/Force.h"
-#include "openmm/serialization/XmlSerializer.h"
+#include <openmm/Force.h>
+#include <openmm/serialization/XmlSerializer.h>
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>

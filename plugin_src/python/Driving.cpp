@@ -1,6 +1,6 @@
 // Walls, heat sources, temperature laws, the ledger and the fluxes.
 
-#include "api/integrator/DPDEIntegrator.h"
+#include "openmm/integrator/DPDEIntegrator.h"
 #include "python/Binding.h"
 
 #include <nanobind/stl/set.h>
@@ -10,7 +10,7 @@ namespace dpde {
 void bindDriving(nb::module_& module) {
     using Self = DPDEIntegrator;
     using Types = std::optional<std::set<int>>;
-    const auto numbersOf = [](const OpenMM::Vec3& v) { return std::tuple(v[0], v[1], v[2]); };
+    const auto numbersOf = [](const Vector& v) { return std::tuple(v[0], v[1], v[2]); };
     nb::borrow<nb::class_<Self>>(module.attr("Integrator"))
         .def("getWallVelocity", [=](const Self& self, int type) { return numbersOf(self.getWallVelocity(type)); })
         .def("setWallVelocity",
@@ -40,11 +40,7 @@ void bindDriving(nb::module_& module) {
         });
 
     nb::borrow<nb::class_<Run>>(module.attr("Run"))
-        .def("getEnergyLedger",
-             [](const Run& run) {
-                 const Ledger& ledger = run.ledger;
-                 return std::tuple(ledger.heat, ledger.wallWork, ledger.barostatWork, ledger.projection);
-             })
+        .def("getLedgerEntry", [](const Run& run, const std::string& name) { return run.getRecord().ledger.get(name); })
         .def("computeConservedEnergy", &Run::computeConservedEnergy, WithoutGil())
         .def("getWallImpulse", [=](Run& run, int type) { return numbersOf(run.getWallImpulse(type)); })
         .def("getIntegratedFluxes", [=](const Run& run) {

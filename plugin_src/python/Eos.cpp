@@ -1,29 +1,29 @@
 // The binding of equations of state, species and reactions.
 
-#include "api/eos/LocalEos.h"
-#include "api/eos/Mixture.h"
-#include "api/integrator/Run.h"
+#include "core/model/EosAtConditions.h"
+#include "core/model/Mechanism.h"
+#include "openmm/integrator/Run.h"
 #include "python/Binding.h"
 
 namespace dpde {
 namespace {
 
 /** `densities` has one for each argument and `amounts` a row for each, unless they are empty. */
-template <double (LocalEos::*Function)(double) const>
+template <double (EosAtConditions::*Function)(double) const>
 auto mapLocally(const EquationOfState& eos, const Doubles& arguments, const Doubles& densities,
                 const Doubles& amounts) {
     std::vector<double> values = toVector(arguments);
-    const Mixture* mixture = eos.getMixture();
-    const std::size_t width = mixture != nullptr && amounts.size() > 0 ? mixture->species.size() : 0;
+    const Mechanism* mechanism = eos.getMechanism();
+    const std::size_t width = mechanism != nullptr && amounts.size() > 0 ? mechanism->species.size() : 0;
     const std::optional<Gruneisen>& gruneisen = eos.getGruneisen();
     if (amounts.size() != width * values.size() || (densities.size() != 0 && densities.size() != values.size()))
         throw InvalidValue("Give a density and a composition for each value, or none.");
     for (std::size_t i = 0; i < values.size(); i++) {
         const double* own = width > 0 ? amounts.data() + i * width : nullptr;
-        if (own != nullptr && !mixture->isSurelyValid(own) && (i == 0 || !std::equal(own - width, own, own)))
-            mixture->requireValid(own, "the composition");
+        if (own != nullptr && !mechanism->isSurelyValid(own) && (i == 0 || !std::equal(own - width, own, own)))
+            mechanism->requireValid(own, "the composition");
         const double scale = gruneisen && densities.size() > 0 ? gruneisen->scaleAt(densities(i)) : 1;
-        values[i] = (LocalEos(eos, scale, own).*Function)(values[i]);
+        values[i] = (EosAtConditions(eos, scale, own).*Function)(values[i]);
     }
     return toArray(std::move(values));
 }
@@ -44,7 +44,7 @@ void bindEos(nb::module_& module) {
             "reactive",
             [](std::vector<Species> species, std::vector<Reaction> reactions, std::optional<double> volume,
                double offset) {
-                return Self(std::make_shared<Mixture>(std::move(species), std::move(reactions), volume, offset));
+                return Self(std::make_shared<Mechanism>(std::move(species), std::move(reactions), volume, offset));
             },
             nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
         .def("withGruneisen", &Self::withGruneisen)
@@ -52,11 +52,11 @@ void bindEos(nb::module_& module) {
         .def_prop_ro("kind", &Self::getKindName)
         .def_prop_ro("parameters", &Self::getParameters)
         .def_prop_ro("gruneisen", &Self::getGruneisen)
-        .def_prop_ro("mixture", &Self::getMixture)
-        .def("entropy", mapLocally<&LocalEos::entropy>)
-        .def("temperature", mapLocally<&LocalEos::temperature>)
-        .def("energy", mapLocally<&LocalEos::energy>)
-        .def("heatCapacityAt", mapLocally<&LocalEos::heatCapacityAt>);
+        .def_prop_ro("mechanism", &Self::getMechanism)
+        .def("entropy", mapLocally<&EosAtConditions::entropy>)
+        .def("temperature", mapLocally<&EosAtConditions::temperature>)
+        .def("energy", mapLocally<&EosAtConditions::energy>)
+        .def("heatCapacityAt", mapLocally<&EosAtConditions::heatCapacityAt>);
 
     nb::class_<Species>(module, "Species")
         .def(nb::init<std::string, EquationOfState, double>())
@@ -70,11 +70,11 @@ void bindEos(nb::module_& module) {
         .def_ro("prefactor", &Reaction::prefactor)
         .def_ro("activationEnergy", &Reaction::activationEnergy)
         .def_ro("temperatureExponent", &Reaction::temperatureExponent);
-    nb::class_<Mixture>(module, "Mixture")
-        .def_ro("species", &Mixture::species, nb::rv_policy::copy)
-        .def_ro("reactions", &Mixture::reactions, nb::rv_policy::copy)
-        .def_ro("particleVolume", &Mixture::particleVolume)
-        .def_ro("heatCapacityOffset", &Mixture::heatCapacityOffset);
+    nb::class_<Mechanism>(module, "Mechanism")
+        .def_ro("species", &Mechanism::species, nb::rv_policy::copy)
+        .def_ro("reactions", &Mechanism::reactions, nb::rv_policy::copy)
+        .def_ro("particleVolume", &Mechanism::particleVolume)
+        .def_ro("heatCapacityOffset", &Mechanism::heatCapacityOffset);
 
     module.def("getLocalDensities", [](Run& run) { return toArray(run.getLocalDensities()); });
     module.def("setInternalTemperatures",

@@ -1,5 +1,5 @@
-#include "api/forces/AllForces.h"
-#include "api/forces/CustomNonbondedTwin.h"
+#include "openmm/forces/AllForces.h"
+#include "openmm/forces/CustomNonbondedTwin.h"
 #include "python/Binding.h"
 
 using OpenMM::Context;
@@ -25,9 +25,10 @@ void bindPairForce(nb::module_& module) {
              [](const Self& force, std::uintptr_t context) {
                  force.updateParametersInContext(*objectAt<Context>(context));
              })
-        .def("observe", [](const Self& force, std::uintptr_t context) {
-            PairObservables found = force.observe(*objectAt<Context>(context));
-            return std::pair(toArray(std::move(found.densities)), toArray(std::move(found.virials)));
+        .def("sumTerms", [](const Self& force, std::uintptr_t context) {
+            const std::vector<ParticleTerms> terms = force.sumTerms(*objectAt<Context>(context));
+            const auto* numbers = reinterpret_cast<const double*>(terms.data());
+            return nb::cast(toArray(std::vector<double>(numbers, numbers + 7 * terms.size()))).attr("reshape")(-1, 7);
         });
 }
 

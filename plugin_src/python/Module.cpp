@@ -1,7 +1,8 @@
 // The private module openmm_dpde._native: errors and the integrator.
 
-#include "api/Warnings.h"
-#include "api/integrator/DPDEIntegrator.h"
+#include "core/model/Thermometers.h"
+#include "core/model/Warnings.h"
+#include "openmm/integrator/DPDEIntegrator.h"
 #include "python/Binding.h"
 #include "python/PythonSignals.h"
 
@@ -18,6 +19,8 @@ void translateException(const std::exception_ptr& exception, void* /*payload*/) 
         std::rethrow_exception(exception);
     } catch (const InvalidValue& error) {
         raise("openmm_dpde._errors", "InvalidValueError", error);
+    } catch (const Error& error) {
+        raise("openmm", "OpenMMException", error);
     } catch (const OpenMM::OpenMMException& error) {
         raise("openmm", "OpenMMException", error);
     }
@@ -35,7 +38,12 @@ void bindRun(nb::module_& module) {
         .def("computeTotalInternalEnergy", &Run::computeTotalInternalEnergy)
         .def("computeTotalEnergy", &Run::computeTotalEnergy, WithoutGil())
         .def("computeSystemTemperature", &Run::computeSystemTemperature)
-        .def("computeInternalTemperature", &Run::computeInternalTemperature)
+        .def("computeInternalTemperature",
+             [](Run& run, const std::string& estimator) {
+                 return internalTemperature(run.getEstimatorTerms(estimator));
+             })
+        .def("getEstimatorTerms",
+             [](Run& run, const std::string& estimator) { return toArray(run.getEstimatorTerms(estimator)); })
         .def("getStatistics",
              [](Run& run) {
                  const auto pack = [](const MoveCounts& c) {
@@ -46,12 +54,12 @@ void bindRun(nb::module_& module) {
              })
         .def("resetStatistics", &Run::resetStatistics)
         // The rest serves the tests and the benchmarks.
-        .def_ro("seed", &Run::seed)
-        .def_ro("sweepNumber", &Run::sweepNumber)
-        .def("getDiagnostics", [](Run& run) { return run.kernel.getDiagnostics(); })
+        .def_prop_ro("seed", [](const Run& run) { return run.getRecord().seed; })
+        .def_prop_ro("sweepNumber", [](const Run& run) { return run.getRecord().sweepNumber; })
+        .def("getDiagnostics", &Run::getDiagnostics)
         .def("getSweptPairs", [](Run& run) {
             std::vector<int> values;
-            for (const SweptPair& pair : run.kernel.getSweptPairs())
+            for (const SweptPair& pair : run.getSweptPairs())
                 values.insert(values.end(), {pair.first, pair.second, pair.phase, pair.group, pair.round});
             return nb::cast(toArray(std::move(values))).attr("reshape")(-1, 5);
         });

@@ -1,5 +1,5 @@
-#include "api/observables/Pressure.h"
-#include "api/forces/ConstantEnthalpyBarostat.h"
+#include "openmm/observers/Pressure.h"
+#include "openmm/forces/ConstantEnthalpyBarostat.h"
 #include "python/Binding.h"
 
 #include <nanobind/stl/array.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "api/integrator/Run.h"
+#include "openmm/integrator/Run.h"
 
 #include <nanobind/nanobind.h>
 

@@ -58,8 +58,9 @@ def test_forces_densities_and_virials_are_those_of_reference(platform, reference
     system, force = createSystem(np.ones(N), SKEWED), createForce(kind)
     system.addForce(force)
     contexts = assertAsOnReference(platform, reference, system, scatter(SKEWED).positions)
-    for found, wanted in zip(*(force._cpp.observe(int(context.this)) for context in contexts), strict=True):
-        assert found == pytest.approx(wanted, abs=platform.mathTolerance * abs(wanted).max(initial=0))
+    found, wanted = (force._cpp.sumTerms(int(context.this)) for context in contexts)
+    for part in (np.s_[:, :6], np.s_[:, 6]):  # the virials, and the energies or densities
+        assert found[part] == pytest.approx(wanted[part], abs=platform.mathTolerance * abs(wanted[part]).max(initial=0))
 
 
 @onDevices("single")

@@ -103,7 +103,7 @@ def test_an_update_changes_energy_and_cutoff(eachPlatform):
 def test_its_virial_is_the_energys_change_under_a_strain(eachPlatform):
     force = withParticles(LocalDensityForce("rho^2", H), N)
     context = createContext(eachPlatform, [force], scatter())
-    found = force._cpp.observe(int(context.this))[1].reshape(N, 6).sum(axis=0)[:3]
+    found = force._cpp.sumTerms(int(context.this)).sum(axis=0)[:3]
     for axis, virial in enumerate(found):
         less, more = (expectedFrom(scatter() * s, CUBE * s)[0] for s in 1 + np.outer([-1e-6, 1e-6], np.eye(3)[axis]))
         assert virial == pytest.approx((less - more) / 2e-6, rel=1e-4)

@@ -154,6 +154,15 @@ def test_copies_and_the_stored_file_are_exact():
         assert_array_equal(evaluate(createContext(None, [twin], jitteredLattice()))[1], expected[1])
 
 
+def test_exclusions_that_would_fill_the_memory_are_refused():
+    force = SoftRepulsionForce(25, 1)
+    for _ in range(8000):
+        force.addParticle()
+    with pytest.raises(ValueError, match="bondCutoff is 8000, which excludes more than 20000000 pairs"):
+        force.createExclusionsFromBonds([(i, i + 1) for i in range(7999)], 8000)
+    assert force.getNumExclusions() == 0
+
+
 @pytest.mark.parametrize("bondCutoff", [0, 1, 2, 3])
 def test_bonds_give_the_exclusions_that_they_give_openmm(bondCutoff):
     bonds = [(0, 1), (1, 2), (2, 3), (3, 0), (3, 4), (5, 4), (5, 6), (8, 9)]
@@ -236,7 +245,7 @@ def test_virials_are_half_of_each_pairs(platform):
     strengths = (48 * r**-14 - 24 * r**-8) * (r < 2.5)
     tensors = np.einsum("ij,ija,ijb->iab", strengths / 2, deltas, deltas)
     context = createContext(platform, [force], positions, TRICLINIC)
-    found = force._cpp.observe(int(context.this))[1].reshape(N, 6)
+    found = force._cpp.sumTerms(int(context.this))[:, :6]
     assert_allclose(found, tensors[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]], atol=1e-4 * abs(tensors).max())
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import openmm
 import pytest
-from checkpoints import chunksOf
+from checkpoints import arraysOf
 from estimates import assertMean
 from numpy.testing import assert_allclose, assert_array_equal
 from openmm import XmlSerializer, unit
@@ -174,7 +174,7 @@ def test_enthalpy_is_kept_with_the_projection_and_a_restart_is_exact(eachPlatfor
     checkpoint = context.createCheckpoint()
     assert volumeOf(context) < 0.99 * volume  # or there would be nothing to keep
     assert enthalpyOf(context, 40) == pytest.approx(enthalpy, rel=1e-6 if eachPlatform.isDevice else 1e-11)
-    work = struct.unpack("4d", chunksOf(checkpoint)["Ledger"])[2]
+    work = struct.unpack("d", arraysOf(checkpoint)["Ledger.barostatWork"])[0]
     assert work == pytest.approx(40 * (volume - volumeOf(context)), rel=1e-10)
     if stock:  # its neighbour list is in no checkpoint
         return

@@ -11,6 +11,11 @@ from systems import KB, bare, blended, classical, einstein, getEnergies, getVelo
 
 from openmm_dpde import ReservoirEOS
 
+# Long steps and odd settings are the point here.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:The step does not resolve", "ignore:The type .* of particle", "ignore:The perpendicular weight exponent"
+)
+
 TRICLINIC = np.array([[4.2, 0, 0], [2.0, 4, 0], [-1.9, 1.8, 3.8]])
 
 # Each of these must meet rejections of both moves.
@@ -159,9 +164,7 @@ def test_random_features(platform, seed):
             velocities[molecule] = velocities[molecule[0]]
         context.setVelocities(velocities)
     start = bare(integrator.computeTotalEnergy())
-    # Single precision resolves the exchanges of case 11 to just over 2%, so there a match proves less.
-    mustResolve = (seed, platform.precision) != (11, "single")
-    assert replayStep(case, platform, context, mustResolve=mustResolve).counts[0, 0] > 50
+    assert replayStep(case, platform, context).counts[0, 0] > 50
 
     integrator.step(10)
     energies = getEnergies(context)[case.holders]

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import openmm
 import pytest
-from checkpoints import MAGIC, chunksOf
+from checkpoints import MAGIC, arraysOf
 from numpy.testing import assert_array_equal
 from openmm import OpenMMException, app
 from systems import bare, createIntegrator, fluid, getEnergies, snapshot
@@ -85,13 +85,13 @@ def test_checkpoint_holds_the_projections_target(eachPlatform):
     energy = bare(original.getIntegrator().computeTotalEnergy())
     original.getIntegrator().step(5)
     checkpoint = original.createCheckpoint()
-    (target,) = struct.unpack("d", chunksOf(checkpoint)["ProjectionTarget"])
+    (target,) = struct.unpack("d", arraysOf(checkpoint)["ProjectionTarget"])
     assert target == pytest.approx(energy, rel=eachPlatform.mathTolerance)
 
     restarted = start()
     restarted.loadCheckpoint(checkpoint)
     restarted.getIntegrator().step(5)
-    assert struct.unpack("d", chunksOf(restarted.createCheckpoint())["ProjectionTarget"]) == (target,)
+    assert struct.unpack("d", arraysOf(restarted.createCheckpoint())["ProjectionTarget"]) == (target,)
 
 
 def test_energies_stay_with_their_particles_after_devices_have_reordered_them(eachPlatform):
@@ -174,7 +174,7 @@ def test_broken_checkpoints_are_refused_and_leave_the_energies(eachPlatform):
 
     cases = [(good[: start + kept], "truncated") for kept in (0, 5, 10, 50, 92, 500, size - 1)]
     cases += [(flipped(start + offset), "damaged") for offset in (12, 19, 20, 27, 28, 44, 51, 91, 400, size - 1)]
-    cases += [(flipped(start + 8), "version 66.*Upgrade"), (flipped(start + 5), "no DPDE data")]
+    cases += [(flipped(start + 8), "version 67.*Upgrade"), (flipped(start + 5), "no DPDE data")]
     for checkpoint, message in cases:
         with pytest.raises(OpenMMException, match=message):
             context.loadCheckpoint(checkpoint)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import openmm
 import pytest
-from checkpoints import chunksOf
+from checkpoints import arraysOf
 from numpy.testing import assert_array_equal
 from openmm import OpenMMException, XmlSerializer, app
 from systems import bare, createSystem, fluid, getEnergies, getPositions, snapshot, thermalize
@@ -232,7 +232,7 @@ def triangle(reference):
     return reference.createContext(createSystem([1, 2, 3]), integrator)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.filterwarnings("error")
 def test_stored_checkpoint_opens(reference, version):
     context = triangle(reference)
@@ -243,7 +243,18 @@ def test_stored_checkpoint_opens(reference, version):
     assert (integrator._cpp.run.seed, integrator._cpp.run.sweepNumber) == (77, 4)
     statistics = integrator.getStatistics()
     assert (statistics.friction.attempted, statistics.conduction.attempted) == (12, 12)
-    assert chunksOf(context.createCheckpoint())["ProjectionTarget"] == struct.pack("d", 6)
+    assert arraysOf(context.createCheckpoint())["ProjectionTarget"] == struct.pack("d", 6)
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_stored_ledger_opens(reference, version):
+    """Its run gave each of three particles 2 kJ/mol/ps for 0.004 ps, and had no work done on it."""
+    context = triangle(reference)
+    context.loadCheckpoint((DATA / f"checkpoint_v{version}_heated.chk").read_bytes())
+    ledger = context.getIntegrator().getEnergyLedger()
+    assert ledger.heat._value == pytest.approx(0.024, rel=1e-12)
+    assert (ledger.wallWork._value, ledger.barostatWork._value) == (0, 0)
+    assert abs(ledger.projection._value) < 1e-12
 
 
 def test_stored_state_opens(reference):

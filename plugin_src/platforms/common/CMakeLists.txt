@@ -1,22 +1,21 @@
 # The code that OpenCL and CUDA share. It is compiled once and linked into both plugins.
 
 include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
-dpde_embed(program kernels/Shared.inc kernels/Prelude.inc kernels/Math.inc
-           ../../physics/Scheme.inc ../../physics/Random.inc ../../physics/Entropy.inc ../../physics/Pair.inc
-           ../../physics/Metropolis.inc ../../physics/Booking.inc ../../physics/PairStep.inc
-           ../../physics/TypePairs.inc ../../physics/Potentials.inc
-           kernels/Structs.inc kernels/Verlet.inc kernels/Cells.inc kernels/Beads.inc kernels/Blocks.inc
-           kernels/Driven.inc kernels/Rounds.inc kernels/Energies.inc kernels/PairLoop.inc)
+set(physics ../../core/physics)
+set(basics kernels/Shared.inc kernels/Prelude.inc ${physics}/Scheme.inc kernels/Structs.inc kernels/Verlet.inc
+           ${physics}/Space.inc kernels/Space.inc)
+dpde_embed(program ${basics} kernels/Math.inc ${physics}/Random.inc ${physics}/Entropy.inc ${physics}/Pair.inc
+           ${physics}/Metropolis.inc ${physics}/Booking.inc ${physics}/PairStep.inc ${physics}/TypePairs.inc
+           ${physics}/Potentials.inc kernels/Cells.inc kernels/Beads.inc kernels/Blocks.inc kernels/Driven.inc
+           kernels/Rounds.inc kernels/Energies.inc kernels/PairLoop.inc)
 dpde_embed(sweep kernels/Sweep.inc)
-dpde_embed(heatPrelude kernels/Shared.inc kernels/Prelude.inc kernels/Verlet.inc kernels/Expression.inc
-           ../../physics/Heating.inc)
+dpde_embed(heatPrelude ${basics} ${physics}/Heating.inc)
 dpde_embed(heatSources kernels/HeatSources.inc)
-dpde_embed(beadEos ../../physics/BeadEos.inc ../../physics/Kinetics.inc kernels/BeadEos.inc)
+dpde_embed(variableEos ${physics}/VariableEos.inc ${physics}/Kinetics.inc kernels/VariableEos.inc)
 configure_file(KernelSources.cpp.in KernelSources.cpp @ONLY)
 
-add_library(OpenMMDPDEDevice OBJECT CellGrid.cpp Device.cpp DeviceBeads.cpp DeviceCellList.cpp DeviceEnergies.cpp
-            DeviceDriving.cpp DevicePairForceKernel.cpp DeviceServices.cpp DeviceStepKernel.cpp DeviceSweep.cpp
-            DeviceBeadEos.cpp DeviceExpression.cpp ${CMAKE_CURRENT_BINARY_DIR}/KernelSources.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(OpenMMDPDEDevice OBJECT ${sources} ${CMAKE_CURRENT_BINARY_DIR}/KernelSources.cpp)
 set_target_properties(OpenMMDPDEDevice PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_link_libraries(OpenMMDPDEDevice PUBLIC OpenMMDPDE)
 dpde_warn(OpenMMDPDEDevice)

@@ -1,7 +1,7 @@
 #include "platforms/common/Device.h"
 
-#include "api/Errors.h"
-#include "openmm/Platform.h"
+#include "core/model/Errors.h"
+#include <openmm/Platform.h>
 
 #include <utility>
 
@@ -11,9 +11,9 @@ namespace dpde {
 
 void requireOneDevice(ContextImpl& context, std::size_t numDevices) {
     if (numDevices != 1)
-        throw OpenMMException(text("DPDEIntegrator and the Forces of openmm_dpde run on one device, but the ",
-                                   context.getPlatform().getName(), " property DeviceIndex names ", numDevices,
-                                   " devices. Give it a single index."));
+        throw Error(text("DPDEIntegrator and the Forces of openmm_dpde run on one device, but the ",
+                         context.getPlatform().getName(), " property DeviceIndex names ", numDevices,
+                         " devices. Give it a single index."));
 }
 
 void allocate(ComputeContext& device, ComputeArray& array, std::size_t size, int elementSize, const std::string& name) {

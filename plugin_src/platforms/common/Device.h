@@ -2,9 +2,9 @@
 
 // A thin layer over OpenMM's ComputeContext that hides the choice of precision.
 
-#include "openmm/common/ComputeArray.h"
-#include "openmm/common/ComputeContext.h"
-#include "physics/Scalar.h"
+#include "core/physics/Scalar.h"
+#include <openmm/common/ComputeArray.h>
+#include <openmm/common/ComputeContext.h>
 
 #include <algorithm>
 #include <string>
@@ -122,7 +122,6 @@ struct ActivityLog {
 /** A kernel whose arguments are given as in a call. A tuple stands for its elements. */
 class DeviceKernel {
 public:
-    DeviceKernel() = default;
     DeviceKernel(const OpenMM::ComputeProgram& program, const std::string& name, ActivityLog& log)
         : kernel(program->createKernel(name)), log(&log) {}
 

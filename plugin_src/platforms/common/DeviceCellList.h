@@ -1,6 +1,7 @@
 #pragma once
 
-#include "api/Kernels.h"
+#include "core/model/Beads.h"
+#include "platforms/common/CellGrid.h"
 #include "platforms/common/DeviceServices.h"
 
 namespace dpde {
@@ -11,39 +12,36 @@ struct DeviceMembers {
 
     /** The kernels' MEMBER_PARAMETERS. */
     auto arguments(DeviceServices& services) {
-        return std::tie(firstMember, members, massShares, holders, services.slotOfParticle());
+        return std::tie(firstMember, members, massShares, mainParticles, services.slotOfParticle());
     }
 
     const int numBeads;
-    OpenMM::ComputeArray firstMember, members, massShares, holders;
+    OpenMM::ComputeArray firstMember, members, massShares, mainParticles;
 };
 
 /** Particles or beads sorted into cells, by kernels/Cells.inc. The device must be current. */
 class DeviceCellList {
 public:
-    DeviceCellList(DeviceServices& services, const Reach& reach, DeviceMembers* members);
-
-    bool serves(const Reach& wanted, const DeviceMembers* ofBeads) const {
-        return wanted == reach && ofBeads == members;
-    }
+    DeviceCellList(DeviceServices& services, const Boundaries& boundaries, double cutoff, DeviceMembers* members);
 
     /** Sorts, unless that has been done for these positions and this box. */
-    void update(const Box& box);
+    void update(const Space& space);
 
     /** The kernels' CELL_LIST_PARAMETERS. */
     auto arguments() { return std::tie(grid.array, bucketStarts, cells, offsets); }
 
+    const Boundaries boundaries;
+    const double cutoff;
+    DeviceMembers* const members;
+    const int numItems;
+
 private:
     /** Returns whether the device had another grid. */
-    bool setGrid(const CellGrid& now, const Box& box);
+    bool setGrid(const CellGrid& now, const Space& space);
 
     DeviceServices& services;
     OpenMM::ComputeContext& device;
-    const Reach reach;
-    DeviceMembers* const members;
-    const int numItems;
     std::uint64_t sortedVersion = 0;
-    DeviceKernel binItems, sumShares, startBuckets, listArrivals, placeItems;
     DeviceStruct grid;
     /** For each item, each bucket, and each work item or group of the running sum. */
     OpenMM::ComputeArray itemCells, itemOffsets, tickets, bucketSizes, bucketStarts, shareSizes, groupSizes;

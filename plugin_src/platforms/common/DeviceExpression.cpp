@@ -1,9 +1,9 @@
 #include "platforms/common/DeviceExpression.h"
 
-#include "api/Errors.h"
-#include "api/Expressions.h"
-#include "lepton/Operation.h"
-#include "openmm/common/ExpressionUtilities.h"
+#include "core/model/Errors.h"
+#include "openmm/kernels/Expressions.h"
+#include <lepton/Operation.h>
+#include <openmm/common/ExpressionUtilities.h>
 
 #include <algorithm>
 
@@ -35,8 +35,8 @@ std::string writeDeviceSource(DeviceServices& services, const ParticleExpression
             components[text(name, "xyz"[axis], " = ")] = ExpressionTreeNode(
                 new Lepton::Operation::Subtract(), node.getChildren()[axis], node.getChildren()[axis + 3]);
         const std::string arguments = text(name, "x, ", name, "y, ", name, "z");
-        source += text("mixed ", arguments, ";\n", translate(components), "mixed ", name, " = periodicDistance(",
-                       arguments, ", box, numWrapped, numDimensions);\n");
+        source += text("mixed ", arguments, ";\n", translate(components), "mixed ", name, " = distanceOf(space, ",
+                       arguments, ");\n");
         known.emplace_back(node, name);
     });
     return text("{\n", source, translate({{assignment, expression.parsed}}), "}\n");

@@ -1,27 +1,13 @@
 #include "platforms/common/DeviceServices.h"
 
-#include "api/Errors.h"
-#include "openmm/common/ContextSelector.h"
+#include "core/model/Errors.h"
 #include "platforms/common/DeviceCellList.h"
 #include "platforms/common/KernelSources.h"
-
-#include <cstring>
+#include <openmm/common/ContextSelector.h>
 
 using namespace OpenMM;
 
 namespace dpde {
-namespace {
-
-/** It has no sizes, parameters or features in it, so a driver's cache serves every simulation. */
-std::string programSource(const ComputeContext& device) {
-    std::string source = text(device.getIsCPU() ? "#define DEVICE_IS_PROCESSOR\n" : "", sources::program);
-    for (const auto& [name, general] : {std::pair{"plainSweep", "false"}, std::pair{"generalSweep", "true"}})
-        source += text("#define SWEEP_KERNEL ", name, "\n#define IS_GENERAL ", general, "\n", sources::sweep,
-                       "#undef SWEEP_KERNEL\n#undef IS_GENERAL\n");
-    return source;
-}
-
-} // namespace
 
 /** The device owns its listeners, so this is also where the kernels of a Context find their services. */
 class DeviceServices::Listener : public ComputeContext::ReorderListener {
@@ -30,9 +16,7 @@ public:
         const std::shared_ptr<DeviceServices> owner = services.lock();
         if (!owner)
             return;
-        const std::vector<mm_int4>& offsets = owner->device.getPosCellOffsets();
-        owner->wasWrapped |= std::any_of(offsets.begin(), offsets.end(),
-                                         [](const mm_int4& image) { return (image.x | image.y | image.z) != 0; });
+        owner->space.noticeReorder();
         owner->slotsAreCurrent = false;
         owner->log.reorders++;
     }
@@ -55,9 +39,8 @@ std::shared_ptr<DeviceServices> DeviceServices::of(ContextImpl& context) {
 }
 
 DeviceServices::DeviceServices(ComputeContext& device)
-    : device(device), real(Precision::real(device)), mixed(Precision::mixed(device)),
-      program(device.compileProgram(programSource(device))) {
-    allocate(device, images, 1, sizeof(mm_int4), "dpdeImages");
+    : device(device), real(Precision::real(device)), mixed(Precision::mixed(device)), space(device),
+      queueEnds({device.createEvent(), device.createEvent()}) {
     clearStatus();
     faults.resize(ForceFault);
     faults[PositionFault] = [](int particle) { throwNotFinite("position", particle); };
@@ -65,20 +48,33 @@ DeviceServices::DeviceServices(ComputeContext& device)
     faults[ProjectionFault] = [](int /*particle*/) {}; // its stage sees the factor, and throws
 }
 
-DeviceKernel DeviceServices::drivenKernel(const std::string& name) {
-    if (!drivenProgram)
-        drivenProgram = device.compileProgram("#define IS_DRIVEN\n" + programSource(device));
-    return {drivenProgram, name, log};
+ComputeProgram DeviceServices::compile(const std::string& source) {
+    return device.compileProgram(text(device.getIsCPU() ? "#define DEVICE_IS_PROCESSOR\n" : "", source));
 }
-std::string DeviceServices::getSource() const { return programSource(device); }
 
-std::shared_ptr<DeviceCellList> DeviceServices::cellList(const Reach& reach, DeviceMembers* members) {
+DeviceKernel& DeviceServices::kernel(const std::string& name, const std::string& options) {
+    Program& program = programs[options];
+    if (!program.compiled) { // it has no sizes or parameters in it, so a driver's cache serves every simulation
+        std::string source = options + sources::program;
+        for (const auto& [sweep, general] : {std::pair{"plainSweep", "false"}, std::pair{"generalSweep", "true"}})
+            source += text("#define SWEEP_KERNEL ", sweep, "\n#define IS_GENERAL ", general, "\n", sources::sweep,
+                           "#undef SWEEP_KERNEL\n#undef IS_GENERAL\n");
+        if (options.find("WITH_VARIABLE_EOS") != std::string::npos)
+            source += text("typedef int Offset;\n", sources::variableEos);
+        program.compiled = compile(source);
+    }
+    return program.kernels.try_emplace(name, program.compiled, name, log).first->second;
+}
+
+std::shared_ptr<DeviceCellList> DeviceServices::cellList(const Boundaries& boundaries, double cutoff,
+                                                         DeviceMembers* members) {
     const auto isGone = [](const std::weak_ptr<DeviceCellList>& list) { return list.expired(); };
     cellLists.erase(std::remove_if(cellLists.begin(), cellLists.end(), isGone), cellLists.end());
     for (const auto& each : cellLists)
-        if (std::shared_ptr<DeviceCellList> list = each.lock(); list->serves(reach, members))
+        if (std::shared_ptr<DeviceCellList> list = each.lock();
+            list->boundaries == boundaries && list->cutoff == cutoff && list->members == members)
             return list;
-    auto list = std::make_shared<DeviceCellList>(*this, reach, members);
+    auto list = std::make_shared<DeviceCellList>(*this, boundaries, cutoff, members);
     cellLists.push_back(list);
     return list;
 }
@@ -94,16 +90,6 @@ ComputeArray& DeviceServices::slotOfParticle() {
     return slots;
 }
 
-void DeviceServices::updateImages() {
-    const std::vector<mm_int4>& now = device.getPosCellOffsets();
-    if (now.size() == uploadedImages.size() &&
-        std::memcmp(now.data(), uploadedImages.data(), now.size() * sizeof(mm_int4)) == 0)
-        return;
-    uploadedImages = now;
-    allocate(device, images, now.size(), sizeof(mm_int4), "dpdeImages");
-    images.upload(now);
-}
-
 int DeviceServices::addFault(std::function<void(int)> raise) {
     faults.push_back(std::move(raise));
     return static_cast<int>(faults.size()) - 1;
@@ -116,11 +102,19 @@ int DeviceServices::finish() {
     status.download(words);
     log.waits++;
     numWatchedLaunches = 0;
+    numAhead = 0;
     if (words[FaultTimeWord] != Nothing || words[ExhaustedWord] != Nothing)
         clearStatus();
     if (words[FaultTimeWord] != Nothing)
         faults[words[FaultKindWord]](words[FaultParticleWord]);
     return words[ExhaustedWord] == Nothing ? -1 : words[ExhaustedWord];
+}
+
+void DeviceServices::limitQueue() {
+    const ComputeEvent& end = queueEnds[numAhead % queueEnds.size()];
+    if (numAhead++ >= queueEnds.size())
+        end->wait();
+    end->enqueue();
 }
 
 } // namespace dpde

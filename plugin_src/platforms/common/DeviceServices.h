@@ -1,7 +1,6 @@
 #pragma once
 
-#include "platforms/common/CellGrid.h"
-#include "platforms/common/Device.h"
+#include "platforms/common/DeviceSpace.h"
 
 #include <functional>
 #include <memory>
@@ -12,29 +11,23 @@ class DeviceCellList;
 struct DeviceMembers;
 
 /**
- * What the integrator and our Forces share in one Context: the program, the cell lists, the way from the System's order
- * to OpenMM's, and the record of faults. Except for of(), every call needs the device to be current.
+ * What the integrator and our Forces share in one Context: the programs, the cell lists, the way from the System's
+ * order to OpenMM's, and the record of faults. Except for of(), every call needs the device to be current.
  */
 class DeviceServices {
 public:
     static std::shared_ptr<DeviceServices> of(OpenMM::ContextImpl& context);
     explicit DeviceServices(OpenMM::ComputeContext& device);
 
-    DeviceKernel kernel(const std::string& name) { return {program, name, log}; }
-    /** From a second program, compiled on first use, which also has walls, fluxes and temperature laws. */
-    DeviceKernel drivenKernel(const std::string& name);
-    /** The text of the program, for one that builds on it. */
-    std::string getSource() const;
+    /** A program is compiled on first use. `options` are lines that go before its text, and switch on more of it. */
+    DeviceKernel& kernel(const std::string& name, const std::string& options = "");
+    OpenMM::ComputeProgram compile(const std::string& source);
 
     /** Those who ask for the same get the same list. Without `members`, which must outlive it, it has the particles. */
-    std::shared_ptr<DeviceCellList> cellList(const Reach& reach, DeviceMembers* members = nullptr);
+    std::shared_ptr<DeviceCellList> cellList(const Boundaries& boundaries, double cutoff, DeviceMembers* members);
 
     /** Where each particle is in OpenMM's arrays. */
     OpenMM::ComputeArray& slotOfParticle();
-    /** Whether OpenMM has ever moved atoms into the box, as it does for periodic stock forces. */
-    bool mayBeWrapped() const { return wasWrapped; }
-    /** Copies to `images` by how many boxes. OpenMM changes that without notice, so the host reads all of it. */
-    void updateImages();
 
     /** The positions may have changed, so each cell list must sort again before it is used. */
     void forgetPositions() { positionsVersion++; }
@@ -48,26 +41,37 @@ public:
     int addFault(std::function<void(int particle)> raise);
     /** The arguments by which a kernel can call reportFault(). */
     std::tuple<OpenMM::ComputeArray&, int> faultArguments() { return {status, numWatchedLaunches++}; }
-    /** Waits for the device, and throws the first fault since the last call. Returns an exhausted holder or -1. */
+    /** Waits for the device, and throws the first fault since the last call. Returns an exhausted main particle or -1.
+     */
     int finish();
+    /** Keeps the host at most two calls ahead of the device, since a long queue would keep Ctrl-C waiting. */
+    void limitQueue();
 
     OpenMM::ComputeContext& device;
     const Precision real, mixed;
+    DeviceSpace space;
     ActivityLog log;
-    OpenMM::ComputeArray status, images;
+    OpenMM::ComputeArray status;
 
 private:
     class Listener;
     void clearStatus();
 
-    OpenMM::ComputeProgram program, drivenProgram;
+    struct Program {
+        OpenMM::ComputeProgram compiled;
+        std::map<std::string, DeviceKernel> kernels;
+    };
+    /** By their options. */
+    std::map<std::string, Program> programs;
     std::vector<std::weak_ptr<DeviceCellList>> cellLists;
     OpenMM::ComputeArray slots;
-    bool slotsAreCurrent = false, wasWrapped = false;
-    std::vector<OpenMM::mm_int4> uploadedImages;
+    bool slotsAreCurrent = false;
     std::uint64_t positionsVersion = 1;
     int deferredEvaluation = -1, numWatchedLaunches = 0;
     std::vector<std::function<void(int)>> faults;
+    /** The ends of the queue at the last two calls of limitQueue(), and the calls since the host last waited. */
+    std::array<OpenMM::ComputeEvent, 2> queueEnds;
+    std::size_t numAhead = 0;
 };
 
 } // namespace dpde

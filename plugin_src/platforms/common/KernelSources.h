@@ -11,6 +11,6 @@ extern const char* const sweep;
 extern const char* const heatPrelude;
 extern const char* const heatSources;
 /** What the program for thermal pressure and reactions has besides. */
-extern const char* const beadEos;
+extern const char* const variableEos;
 
 } // namespace dpde::sources

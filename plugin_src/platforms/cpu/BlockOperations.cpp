@@ -1,6 +1,6 @@
 #include "platforms/cpu/BlockOperations.h"
 
-#include "lepton/Operation.h"
+#include <lepton/Operation.h>
 
 #include <cstdint>
 #include <cstring>

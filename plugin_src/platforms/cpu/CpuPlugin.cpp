@@ -1,11 +1,69 @@
-#include "platforms/cpu/CpuPairForceKernel.h"
-#include "platforms/cpu/CpuStepKernel.h"
-#include "platforms/cpu/Variants.h"
+// Puts core/cpu to work in a Context.
 
-using namespace dpde::cpu;
+#include "core/cpu/PairLoop.h"
+#include "core/cpu/Sweep.h"
+#include "core/cpu/Variants.h"
+#include "platforms/cpu/BlockOperations.h"
+#include "platforms/cpu/CpuVerletKernel.h"
+#include "platforms/reference/HostHeatSourceKernel.h"
+#include "platforms/reference/HostKernels.h"
+#include "platforms/reference/HostPairTerms.h"
+
+#include <utility>
+
+namespace dpde::cpu {
+namespace {
+
+struct CpuPairLoop : PairLoop {
+    CpuPairLoop(OpenMM::ContextImpl& context, std::shared_ptr<const PairTerm> term)
+        : PairLoop(searchOf(context), std::move(term)) {}
+};
+
+class CpuSweepKernel : public HostKernel<SweepKernel> {
+public:
+    explicit CpuSweepKernel(CpuParticles& particles) : HostKernel(particles), core(*particles.shared) {}
+
+    int sweep(const Space& space, std::uint32_t seed, std::uint64_t sweepNumber) override {
+        return core.run(particles.getBeads(), space, seed, sweepNumber);
+    }
+    Statistics takeStatistics() override { return std::exchange(core.statistics, {}); }
+    Fluxes takeFluxes() override { return std::exchange(core.fluxes, {}); }
+    std::vector<SweptPair> getSweptPairs(const Space& space) override {
+        return core.listPairs(particles.getBeads(), space);
+    }
+
+private:
+    Sweep core;
+};
+
+} // namespace
+
+std::unique_ptr<StepKernel> CpuParticles::createKernel(const std::string& name) {
+    return createOneOf<CpuVerletKernel, CpuSweepKernel, HostEnergyKernel, HostWallKernel,
+                       HostHeatSourceKernel<QuickArithmetic>, HostThermalPressureKernel<CpuPairLoop>,
+                       HostReactionKernel>(name, *this);
+}
+
+std::shared_ptr<SharedSearch> searchOf(OpenMM::ContextImpl& context) {
+    static std::mutex mutex;
+    static std::map<const OpenMM::ContextImpl*, std::weak_ptr<SharedSearch>> registry;
+    const std::scoped_lock lock(mutex);
+    for (auto entry = registry.begin(); entry != registry.end();)
+        entry = entry->second.expired() ? registry.erase(entry) : std::next(entry);
+    if (std::shared_ptr<SharedSearch> known = registry[&context].lock())
+        return known;
+    OpenMM::ThreadPool& pool = hostDataOf(context).threads;
+    const auto start = [&pool](const std::function<void()>& work) {
+        pool.execute([work](OpenMM::ThreadPool& /*pool*/, int /*thread*/) { work(); });
+    };
+    auto shared =
+        std::make_shared<SharedSearch>(ThreadPool{pool.getNumThreads(), start, [&pool] { pool.waitForThreads(); }});
+    registry[&context] = shared;
+    return shared;
+}
 
 // OpenMM calls this when it loads the plugin.
-extern "C" void registerKernelFactories() { dpde::registerKernels<CpuStepKernel, CpuPairForceKernel>("CPU"); }
+extern "C" void registerKernelFactories() { registerKernels<CpuParticles, HostPairTermKernel<CpuPairLoop>>("CPU"); }
 
 /** The name of a SIMD variant that this processor runs, fastest first, or null after the last. */
 extern "C" const char* dpdeSimdVariant(unsigned index) {
@@ -17,3 +75,5 @@ extern "C" const char* dpdeSimdVariant(unsigned index) {
 extern "C" void dpdeEvaluateVectorMath(unsigned variant, MathFunction function, float* values, int count) {
     supportedRoutines().at(variant)->evaluate(function, values, count);
 }
+
+} // namespace dpde::cpu

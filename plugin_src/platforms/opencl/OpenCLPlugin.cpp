@@ -1,6 +1,6 @@
-#include "openmm/opencl/OpenCLPlatform.h"
-#include "platforms/common/DevicePairForceKernel.h"
-#include "platforms/common/DeviceStepKernel.h"
+#include "platforms/common/DevicePairLoop.h"
+#include "platforms/common/DeviceParticles.h"
+#include <openmm/opencl/OpenCLPlatform.h>
 
 OpenMM::ComputeContext& dpde::deviceOf(OpenMM::ContextImpl& context) {
     return onlyDevice<OpenMM::OpenCLPlatform::PlatformData>(context);
@@ -10,5 +10,5 @@ OpenMM::ComputeContext& dpde::deviceOf(OpenMM::ContextImpl& context) {
 extern "C" void registerPlatforms() {}
 
 extern "C" void registerKernelFactories() {
-    dpde::registerKernels<dpde::DeviceStepKernel, dpde::DevicePairForceKernel>("OpenCL");
+    dpde::registerKernels<dpde::DeviceParticles, dpde::DevicePairTermKernel>("OpenCL");
 }

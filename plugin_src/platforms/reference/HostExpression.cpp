@@ -1,17 +1,17 @@
 #include "platforms/reference/HostExpression.h"
 
-#include "lepton/Operation.h"
+#include <lepton/Operation.h>
 
 #include <algorithm>
 
 namespace dpde {
 
-HostExpression::HostExpression(const ParticleExpression& expression, Shortcut shortcut)
-    : stackSize(expression.program.getStackSize()), shortcut(shortcut) {
-    const std::vector<std::string>& names = expression.variables;
+HostExpression::HostExpression(std::shared_ptr<const ParticleExpression> given, Shortcut shortcut)
+    : expression(std::move(given)), shortcut(shortcut) {
+    const std::vector<std::string>& names = expression->variables;
     std::vector<bool> uniformOnStack;
-    for (int i = 0; i < expression.program.getNumOperations(); i++) {
-        const Lepton::Operation& operation = expression.program.getOperation(i);
+    for (int i = 0; i < expression->program.getNumOperations(); i++) {
+        const Lepton::Operation& operation = expression->program.getOperation(i);
         const auto name = operation.getId() == Lepton::Operation::VARIABLE
                               ? std::find(names.begin(), names.end(), operation.getName())
                               : names.end();
@@ -34,7 +34,7 @@ bool HostExpression::reads(int variable) const {
 const HostExpression::Block& HostExpression::evaluate(const Block* variables, double time, const Space& space,
                                                       std::vector<Block>& stack) const {
     static const std::map<std::string, double> NoVariables;
-    stack.resize(std::max(stack.size(), stackSize));
+    stack.resize(std::max<std::size_t>(stack.size(), expression->program.getStackSize()));
     // As in Lepton, the stack grows downwards, and the first argument is on top.
     Block* top = stack.data() + stack.size();
     for (const auto& [operation, variable, isUniform] : instructions) {
@@ -43,7 +43,7 @@ const HostExpression::Block& HostExpression::evaluate(const Block* variables, do
         Block& result = top[numArguments - 1];
         const auto evaluateAt = [&, operation = operation](int i) {
             if (id == Lepton::Operation::CUSTOM) {
-                const OpenMM::Vec3 delta =
+                const Vector delta =
                     space.displacement({top[3][i], top[4][i], top[5][i]}, {top[0][i], top[1][i], top[2][i]});
                 return std::sqrt(delta.dot(delta));
             }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "api/driving/ParticleExpression.h"
-#include "platforms/reference/HostData.h"
+#include "core/model/Space.h"
+#include "openmm/kernels/ParticleExpression.h"
 
 namespace dpde {
 
@@ -17,8 +17,8 @@ public:
     /** May do an operation for a whole block, with the result in the place of the last argument. Tells if it did. */
     using Shortcut = bool (*)(const Lepton::Operation& operation, Block* arguments);
 
-    /** The expression outlives it. Without a shortcut, all arithmetic is Lepton's. */
-    explicit HostExpression(const ParticleExpression& expression, Shortcut shortcut = nullptr);
+    /** Without a shortcut, all arithmetic is Lepton's. */
+    HostExpression(std::shared_ptr<const ParticleExpression> expression, Shortcut shortcut);
 
     bool reads(int variable) const;
     /**
@@ -36,9 +36,15 @@ private:
         bool isUniform;
     };
 
+    std::shared_ptr<const ParticleExpression> expression;
     std::vector<Instruction> instructions;
-    std::size_t stackSize;
     Shortcut shortcut;
+};
+
+/** That of the Reference platform. The CPU platform has a faster one. */
+struct LeptonArithmetic {
+    static constexpr HostExpression::Shortcut shortcut = nullptr;
+    static double floor(double x) { return std::floor(x); }
 };
 
 } // namespace dpde

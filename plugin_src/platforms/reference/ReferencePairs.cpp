@@ -1,9 +1,9 @@
 #include "platforms/reference/ReferencePairs.h"
 
+#include "core/model/Errors.h"
+
 #include <algorithm>
 #include <map>
-
-using OpenMM::Vec3;
 
 namespace dpde {
 namespace {
@@ -15,20 +15,19 @@ using Cell = std::array<double, 3>;
 class Grid {
 public:
     Grid(const Space& space, double cutoff) : space(space) {
-        axes = {Vec3(1 / cutoff, 0, 0), Vec3(0, 1 / cutoff, 0), Vec3(0, 0, 1 / cutoff)};
-        if (space.box == nullptr)
-            return;
-        axes = space.reciprocalBox();
-        for (int axis = 0; axis < 3; axis++) {
+        Box cell = {Vector(cutoff, 0, 0), Vector(0, cutoff, 0), Vector(0, 0, cutoff)};
+        std::copy_n(space.getBox().begin(), space.getNumWrappedAxes(), cell.begin());
+        axes = reciprocalOf(cell);
+        for (int axis = 0; axis < space.getNumWrappedAxes(); axis++) {
             const double width = 1 / std::sqrt(axes[axis].dot(axes[axis]));
             counts[axis] = std::max(1.0, std::floor(width / cutoff));
-            axes[axis] *= counts[axis];
+            axes[axis] = axes[axis] * counts[axis];
         }
     }
 
-    Cell cellOf(const Vec3& position) const {
+    Cell cellOf(const Vector& position) const {
         Cell cell = {};
-        for (int axis = 0; axis < space.numDimensions; axis++)
+        for (int axis = 0; axis < space.getNumDimensions(); axis++)
             cell[axis] = std::floor(axes[axis].dot(position));
         return wrap(cell);
     }
@@ -36,10 +35,10 @@ public:
     /** The cell and those that touch it, each once. */
     std::vector<Cell> surroundings(const Cell& cell) const {
         std::vector<Cell> cells;
-        const int reachInZ = space.numDimensions == 3 ? 1 : 0;
+        const int alongZ = space.getNumDimensions() == 3 ? 1 : 0;
         for (int x = -1; x <= 1; x++)
             for (int y = -1; y <= 1; y++)
-                for (int z = -reachInZ; z <= reachInZ; z++)
+                for (int z = -alongZ; z <= alongZ; z++)
                     cells.push_back(wrap({cell[0] + x, cell[1] + y, cell[2] + z}));
         std::sort(cells.begin(), cells.end());
         cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
@@ -48,24 +47,26 @@ public:
 
 private:
     Cell wrap(Cell cell) const {
-        if (space.box != nullptr)
-            for (int axis = 0; axis < 3; axis++)
-                cell[axis] -= counts[axis] * std::floor(cell[axis] / counts[axis]);
+        for (int axis = 0; axis < space.getNumWrappedAxes(); axis++)
+            cell[axis] -= counts[axis] * std::floor(cell[axis] / counts[axis]);
         return cell;
     }
 
     Space space;
-    std::array<Vec3, 3> axes;
+    Box axes;
     Cell counts = {};
 };
 
 } // namespace
 
-std::vector<std::pair<int, int>> findPairs(const std::vector<Vec3>& positions, const Space& space, double cutoff) {
-    const Grid grid(space, cutoff);
+std::vector<std::pair<int, int>> listPairs(const Points& points, double cutoff) {
+    const Grid grid(points.space, cutoff);
     std::map<Cell, std::vector<int>> occupants;
-    for (int i = 0; i < static_cast<int>(positions.size()); i++)
-        occupants[grid.cellOf(positions[i])].push_back(i);
+    for (int i = 0; i < points.size; i++) {
+        if (!isFinite(points[i]))
+            throwNotFinite("position", points.idOf(i));
+        occupants[grid.cellOf(points[i])].push_back(i);
+    }
 
     std::vector<std::pair<int, int>> pairs;
     for (const auto& [cell, here] : occupants)
@@ -77,7 +78,7 @@ std::vector<std::pair<int, int>> findPairs(const std::vector<Vec3>& positions, c
                 for (const int j : there->second) {
                     if (other == cell && j <= i)
                         continue;
-                    const Vec3 delta = space.displacement(positions[i], positions[j]);
+                    const Vector delta = points.space.displacement(points[i], points[j]);
                     if (delta.dot(delta) < cutoff * cutoff)
                         pairs.emplace_back(std::minmax(i, j));
                 }

@@ -1,14 +1,13 @@
 #pragma once
 
-#include "platforms/reference/HostData.h"
+#include "core/model/Space.h"
 
 #include <utility>
 #include <vector>
 
 namespace dpde {
 
-/** All pairs (i, j) with i < j that are closer than the cutoff, in ascending order. The positions must be finite. */
-std::vector<std::pair<int, int>> findPairs(const std::vector<OpenMM::Vec3>& positions, const Space& space,
-                                           double cutoff);
+/** All pairs of points (i, j) with i < j that are closer than the cutoff, in ascending order. */
+std::vector<std::pair<int, int>> listPairs(const Points& points, double cutoff);
 
 } // namespace dpde

@@ -1,9 +1,29 @@
-#include "api/XmlProxies.h"
-#include "platforms/reference/ReferencePairForceKernel.h"
-#include "platforms/reference/ReferenceStepKernel.h"
+#include "openmm/integrator/XmlProxies.h"
+#include "platforms/reference/HostHeatSourceKernel.h"
+#include "platforms/reference/HostKernels.h"
+#include "platforms/reference/HostPairTerms.h"
+#include "platforms/reference/ReferencePairLoop.h"
+#include "platforms/reference/ReferenceSweepKernel.h"
+#include "platforms/reference/ReferenceVerletKernel.h"
 
-// OpenMM calls this when it loads the core library as a plugin.
+namespace dpde {
+namespace {
+
+class ReferenceParticles : public HostParticles {
+    using HostParticles::HostParticles;
+
+    std::unique_ptr<StepKernel> createKernel(const std::string& name) override {
+        return createOneOf<ReferenceVerletKernel, ReferenceSweepKernel, HostEnergyKernel, HostWallKernel,
+                           HostHeatSourceKernel<LeptonArithmetic>, HostThermalPressureKernel<ReferencePairLoop>,
+                           HostReactionKernel>(name, *this);
+    }
+};
+
+} // namespace
+} // namespace dpde
+
+// OpenMM calls this when it loads the main library as a plugin.
 extern "C" void registerKernelFactories() {
     dpde::registerXmlProxies();
-    dpde::registerKernels<dpde::ReferenceStepKernel, dpde::ReferencePairForceKernel>("Reference");
+    dpde::registerKernels<dpde::ReferenceParticles, dpde::HostPairTermKernel<dpde::ReferencePairLoop>>("Reference");
 }

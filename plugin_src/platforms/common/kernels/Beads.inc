@@ -11,23 +11,22 @@ DPDE_FUNCTION mixed4 velocityOf(int bead, MEMBER_PARAMETERS, GLOBAL const mixed4
     return velocity;
 }
 
-#define NUMBER_PARAMETER(name, array) GLOBAL const mixed *RESTRICT name##OfBead,
-
 KERNEL void gatherBeads(CELL_LIST_PARAMETERS, MEMBER_PARAMETERS, GLOBAL const mixed4* RESTRICT velm,
-                        BEAD_NUMBERS(NUMBER_PARAMETER) GLOBAL const int* RESTRICT beadClasses,
-                        GLOBAL BeadState* RESTRICT states, GLOBAL int* RESTRICT status, int launch) {
+                        GLOBAL const mixed* RESTRICT energies, GLOBAL BeadState* RESTRICT states,
+                        GLOBAL const mixed* RESTRICT inverseMasses, GLOBAL const int* RESTRICT beadClasses,
+                        GLOBAL int* RESTRICT status, int launch) {
     FOR_EACH(place, countPlaces(CELL_LIST)) {
         int bead = cells[place].w;
         mixed4 velocity = velocityOf(bead, MEMBERS, velm);
         if (!isFiniteVector(velocity))
-            reportFault(status, launch, VelocityFault, holders[bead]);
+            reportFault(status, launch, VelocityFault, mainParticles[bead]);
         BeadState state;
         state.vx = velocity.x;
         state.vy = velocity.y;
         state.vz = velocity.z;
-#define GATHER_NUMBER(name, array) state.name = name##OfBead[bead];
-        BEAD_NUMBERS(GATHER_NUMBER)
-        state.holder = holders[bead];
+        state.energy = energies[bead];
+        state.inverseMass = inverseMasses[bead];
+        state.mainParticle = mainParticles[bead];
         state.beadClass = beadClasses[bead];
         states[place] = state;
     }

@@ -175,7 +175,7 @@ DPDE_FUNCTION int partnerPiece(LOCAL_ARG const Batch* batch, int job) {
 }
 
 // A bit for each bead of the piece that is within the cutoff of this one.
-DPDE_FUNCTION Word inReach(LOCAL_ARG const Batch* batch, GLOBAL const Grid* grid, int bead, int first, int count) {
+DPDE_FUNCTION Word withinCutoff(LOCAL_ARG const Batch* batch, GLOBAL const Grid* grid, int bead, int first, int count) {
     Word found = 0;
     if (grid->isNarrow) {
         for (int k = 0; k < count; k++)
@@ -207,7 +207,7 @@ DPDE_FUNCTION void findPairs(LOCAL_ARG Batch* batch, GLOBAL const Grid* grid) {
             const int first = batch->pieces[own].first, count = batch->pieces[own].count;
             const int otherFirst = batch->pieces[other].first, otherCount = batch->pieces[other].count;
             for (int k = 0; k < count; k++) {
-                Word found = inReach(batch, grid, first + k, otherFirst, otherCount);
+                Word found = withinCutoff(batch, grid, first + k, otherFirst, otherCount);
                 found &= other == own ? 0xFFFFFFFEu << k : 0xFFFFFFFFu;
                 batch->partners[job & 1][first + k] = found;
                 seekers |= (Word)(found != 0) << k;
@@ -244,9 +244,9 @@ DPDE_FUNCTION void dealPairs(LOCAL_ARG Batch* batch, int stage) {
                 const int round = lowestBit(open);
                 busy |= 1u << round;
                 batch->busyRounds[second] |= (unsigned char)(1u << round);
-                const int turn = fetchAndAdd(&batch->roundSizes[round], 1);
-                batch->pairs[round][turn] = (Word)(first << 16 | second);
-                if (turn == 0)
+                const int entry = fetchAndAdd(&batch->roundSizes[round], 1);
+                batch->pairs[round][entry] = (Word)(first << 16 | second);
+                if (entry == 0)
                     keepHighest(&batch->numRoundsUsed, round + 1);
                 waiting ^= 1u << k;
             }

@@ -6,7 +6,7 @@ DPDE_FUNCTION int bucketOf(GLOBAL const Grid* grid, int4 cell) {
                 (Word)(cell.z >> 1) * grid->strides[2];
     if (grid->isHashed)
         hash %= grid->bucketsPerParity;
-    return (int)(hash << grid->numDimensions) + (cell.x & 1) + 2 * (cell.y & 1) + 4 * (cell.z & 1);
+    return (int)(hash << grid->space.numDimensions) + (cell.x & 1) + 2 * (cell.y & 1) + 4 * (cell.z & 1);
 }
 
 DPDE_FUNCTION bool isSameCell(int4 one, int4 two) { return ((one.x ^ two.x) | (one.y ^ two.y) | (one.z ^ two.z)) == 0; }
@@ -61,7 +61,7 @@ DPDE_FUNCTION real4 nearestAlong(GLOBAL const Grid* grid, real4 delta, int axis,
     return movedAlong(grid, delta, axis, -count * rint(component / (count * grid->roughEdges[axis][axis])));
 }
 
-// Along a periodic axis of one or two cells, the cells do not tell which image is the nearest.
+// Along a wrapped axis of one or two cells, the cells do not tell which image is the nearest.
 DPDE_FUNCTION real4 nearestImage(GLOBAL const Grid* grid, real4 delta) {
     if (!grid->isNarrow)
         return delta;
@@ -74,7 +74,7 @@ DPDE_FUNCTION real squaredLength(real4 v) { return v.x * v.x + v.y * v.y + v.z *
 
 // Building the list.
 
-// The whole number of cells below a coordinate. Without periodic boundaries, the outermost cells have no end.
+// The whole number of cells below a coordinate. In open space, the outermost cells have no end.
 DPDE_FUNCTION mixed cellsBelow(GLOBAL const Grid* grid, mixed4 position, int axis) {
     mixed below =
         floor(position.x * grid->axes[axis][0] + position.y * grid->axes[axis][1] + position.z * grid->axes[axis][2]);
@@ -90,53 +90,20 @@ DPDE_FUNCTION int wrapCell(mixed below, int count) {
     return cell < 0 ? cell + count : cell;
 }
 
-DPDE_FUNCTION mixed4 addScaled(mixed4 sum, mixed factor, mixed4 term) {
-    return make_mixed4(fma(factor, term.x, sum.x), fma(factor, term.y, sum.y), fma(factor, term.z, sum.z), sum.w);
-}
-
-// Adds a times the first row, b times the second and c times the third.
-DPDE_FUNCTION mixed4 addRows(mixed4 sum, GLOBAL const mixed (*rows)[3], mixed a, mixed b, mixed c) {
-    sum = addScaled(sum, c, make_mixed4(rows[2][0], rows[2][1], rows[2][2], 0.0f));
-    sum = addScaled(sum, b, make_mixed4(rows[1][0], rows[1][1], rows[1][2], 0.0f));
-    return addScaled(sum, a, make_mixed4(rows[0][0], rows[0][1], rows[0][2], 0.0f));
-}
-
 DPDE_FUNCTION bool isFiniteVector(mixed4 v) { return isfinite(v.x) && isfinite(v.y) && isfinite(v.z); }
 
-// The members of the beads, and the share that each has in its bead's mass.
-#define MEMBER_PARAMETERS                                                                                              \
-    GLOBAL const int *firstMember, GLOBAL const int *members, GLOBAL const mixed *massShares,                          \
-        GLOBAL const int *holders, GLOBAL const int *slotOfParticle
-#define MEMBERS firstMember, members, massShares, holders, slotOfParticle
-
-// `images` says by how many boxes OpenMM has moved each atom.
-DPDE_FUNCTION mixed4 truePosition(GLOBAL const Grid* grid, GLOBAL const real4* posq, GLOBAL const real4* correction,
-                                  GLOBAL const int4* images, int slot) {
-    mixed4 position = loadPosition(posq, correction, slot);
-    if (!grid->unwraps)
-        return position;
-    int4 image = images[slot];
-    return addRows(position, grid->box, (mixed)-image.x, (mixed)-image.y, (mixed)-image.z);
-}
-
 // Finds each item's cell and its offset from the cell's corner, which keeps its digits however far out the cell is.
-KERNEL void binItems(GLOBAL const Grid* RESTRICT grid, MEMBER_PARAMETERS, GLOBAL const real4* posq,
-                     GLOBAL const real4* correction, GLOBAL const int4* RESTRICT images,
+KERNEL void binItems(GLOBAL const Grid* RESTRICT grid, MEMBER_PARAMETERS, POSITION_PARAMETERS,
                      GLOBAL int4* RESTRICT itemCells, GLOBAL real4* RESTRICT itemOffsets, GLOBAL int* RESTRICT tickets,
                      GLOBAL int* RESTRICT bucketSizes, GLOBAL int* RESTRICT status, int launch) {
     FOR_EACH(item, grid->numItems) {
-        mixed4 position = make_mixed4(0.0f, 0.0f, 0.0f, 0.0f);
-        if (grid->hasMembers)
-            for (int k = firstMember[item]; k < firstMember[item + 1]; k++)
-                position = addScaled(position, massShares[k],
-                                     truePosition(grid, posq, correction, images, slotOfParticle[members[k]]));
-        else
-            position = truePosition(grid, posq, correction, images, slotOfParticle[item]);
+        mixed4 position = grid->hasMembers ? centreOf(&grid->space, POSITIONS, MEMBERS, item)
+                                           : positionOf(&grid->space, POSITIONS, slotOfParticle[item]);
         if (!isFiniteVector(position)) {
-            reportFault(status, launch, PositionFault, grid->hasMembers ? holders[item] : item);
+            reportFault(status, launch, PositionFault, grid->hasMembers ? mainParticles[item] : item);
             continue;
         }
-        if (grid->numDimensions == 2)
+        if (grid->space.numDimensions == 2)
             position.z = 0.0f;
         mixed a = cellsBelow(grid, position, 0), b = cellsBelow(grid, position, 1), c = cellsBelow(grid, position, 2);
         mixed4 offset = addRows(addRows(position, grid->edges, -a, -b, -c), grid->edgeRests, -a, -b, -c);

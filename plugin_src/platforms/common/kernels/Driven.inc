@@ -28,12 +28,12 @@ DPDE_FUNCTION void recordTransfer(GLOBAL const BeadState* first, GLOBAL const Be
     Bead one = loadMotion(first), two = loadMotion(second);
     Transfer transfer = transferOf(&one, &two, exchange, outcome);
     if (one.inverseMass == 0.0f)
-        addMomentum(wallImpulses + 3 * wallOfParticle[first->holder], transfer.momentum);
+        addMomentum(wallImpulses + 3 * wallOfParticle[first->mainParticle], transfer.momentum);
     if (two.inverseMass == 0.0f)
-        addMomentum(wallImpulses + 3 * wallOfParticle[second->holder], times(-1.0f, transfer.momentum));
+        addMomentum(wallImpulses + 3 * wallOfParticle[second->mainParticle], times(-1.0f, transfer.momentum));
     for (int axis = 0; axis < 3 && recordsFluxes; axis++) {
         real way = axis == 0 ? delta.x : axis == 1 ? delta.y : delta.z;
-        GLOBAL mixed* sums = fluxes + (mm_long)12 * first->holder + 4 * axis;
+        GLOBAL mixed* sums = fluxes + (mm_long)12 * first->mainParticle + 4 * axis;
         addMomentum(sums, times(way, transfer.momentum));
         sums[3] += way * transfer.energy;
     }
@@ -43,7 +43,7 @@ KERNEL void giveWallsVelocities(int numBeads, GLOBAL BeadState* RESTRICT states,
                                 GLOBAL const int* RESTRICT wallOfParticle, GLOBAL const mixed* RESTRICT wallVelocities,
                                 GLOBAL const int* RESTRICT status) {
     FOR_EACH(place, hasFault(status) ? 0 : numBeads) {
-        int wall = wallOfParticle[states[place].holder];
+        int wall = wallOfParticle[states[place].mainParticle];
         if (wall < 0)
             continue;
         states[place].vx = wallVelocities[3 * wall];

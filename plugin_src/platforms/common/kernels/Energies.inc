@@ -8,7 +8,7 @@ DPDE_FUNCTION mixed2 accumulate(mixed2 sum, mixed term) {
 }
 
 DPDE_FUNCTION bool isReservoirClass(MODEL_PARAMETERS, int beadClass) {
-    Eos eos = eosOfClass(MODEL, beadClass);
+    EosCoefficients eos = eosOfClass(MODEL, beadClass);
     return isReservoir(&eos);
 }
 

@@ -1,4 +1,4 @@
-// The pair loop of our Forces. A work item sums over all the partners of one particle, in the order of their places.
+// The loop of every pair term. A work item sums over all the partners of one particle, in the order of their places.
 // Each pair is thus evaluated twice, but no sum depends on timing or on OpenMM's order of atoms.
 
 #define FORCE_PARAMETERS GLOBAL const ForceSettings *settings, GLOBAL const real *reals, GLOBAL const int *integers
@@ -10,8 +10,23 @@ typedef struct {
     Real3 virialDiagonal, virialOffDiagonal;
 } PartnerSums;
 
-DPDE_FUNCTION void addForce(PartnerSums* sums, real4 delta, Real forceOverDistance) {
-    Real3 force = times(forceOverDistance, makeReal3(delta.x, delta.y, delta.z));
+// Whose slopes multiply a pair's force: none, both, or twice the partner's, for VirialKind::EnergyFlux.
+enum { NoSlopes, BothSlopes, PartnersSlope };
+
+DPDE_FUNCTION void addPartner(PartnerSums* sums, FORCE_PARAMETERS, GLOBAL const real* slopes, int whose, int particle,
+                              int partner, real4 delta) {
+    if (settings->hasExclusions && findPartner(integers + settings->exclusions, particle, partner) >= 0)
+        return;
+    int row = 0;
+    if (settings->hasSeveralRows)
+        row = findPairRow(settings->isSparse != 0, integers + settings->partners, settings->numClasses,
+                          integers[settings->classes + particle], integers[settings->classes + partner]);
+    PairValues term = evaluatePair(settings->evaluator, reals + settings->splines,
+                                   loadRow(reals + settings->pairRows, row), squaredLength(delta));
+    if (whose != NoSlopes)
+        term.forceOverDistance *= slopes[whose == BothSlopes ? particle : partner] + slopes[partner];
+    sums->energy += term.energy;
+    Real3 force = times(term.forceOverDistance, makeReal3(delta.x, delta.y, delta.z));
     sums->force = plus(sums->force, force);
     sums->virialDiagonal =
         plus(sums->virialDiagonal, makeReal3(delta.x * force.x, delta.y * force.y, delta.z * force.z));
@@ -19,26 +34,9 @@ DPDE_FUNCTION void addForce(PartnerSums* sums, real4 delta, Real forceOverDistan
         plus(sums->virialOffDiagonal, makeReal3(delta.x * force.y, delta.x * force.z, delta.y * force.z));
 }
 
-// `slopes` has those of the particles' embeddings, and is read only with `isEmbedded`.
-DPDE_FUNCTION void addPartner(PartnerSums* sums, FORCE_PARAMETERS, GLOBAL const real* slopes, bool isEmbedded,
-                              int particle, int partner, real4 delta) {
-    if (settings->hasExclusions && findPartner(integers + settings->exclusions, particle, partner) >= 0)
-        return;
-    int row = 0;
-    if (settings->hasSeveralRows)
-        row = findPairRow(settings->isSparse != 0, integers + settings->partners, settings->numClasses,
-                          integers[settings->classes + particle], integers[settings->classes + partner]);
-    PairTerm term = evaluatePair(settings->evaluator, reals + settings->splines,
-                                 loadRow(reals + settings->pairRows, row), squaredLength(delta));
-    if (isEmbedded)
-        term.forceOverDistance *= slopes[particle] + slopes[partner];
-    sums->energy += term.energy;
-    addForce(sums, delta, term.forceOverDistance);
-}
-
 // The compiler drops the sums that a kernel does not use.
-DPDE_FUNCTION PartnerSums sumOverPartners(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real* slopes,
-                                          bool isEmbedded, int place) {
+DPDE_FUNCTION PartnerSums sumOverPartners(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real* slopes, int whose,
+                                          int place) {
     const int4 cell = cells[place];
     const real4 own = offsets[place];
     PartnerSums sums = {0.0f, {0.0f, 0.0f, 0.0f}, {0.0f, 0.0f, 0.0f}, {0.0f, 0.0f, 0.0f}};
@@ -54,7 +52,7 @@ DPDE_FUNCTION PartnerSums sumOverPartners(CELL_LIST_PARAMETERS, FORCE_PARAMETERS
                         nearestImage(grid, make_real4((own.x - offset.x) - shift.x, (own.y - offset.y) - shift.y,
                                                       (own.z - offset.z) - shift.z, 0.0f));
                     if (squaredLength(delta) < grid->cutoffSquared && other != place)
-                        addPartner(&sums, FORCE, slopes, isEmbedded, cell.w, cells[other].w, delta);
+                        addPartner(&sums, FORCE, slopes, whose, cell.w, cells[other].w, delta);
                 }
             }
     return sums;
@@ -69,7 +67,7 @@ KERNEL void sumDensities(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL real* RE
                          GLOBAL real* RESTRICT slopes, int faultKind, GLOBAL int* RESTRICT status, int launch) {
     FOR_EACH(place, countPlaces(CELL_LIST)) {
         int particle = cells[place].w;
-        real density = (real)sumOverPartners(CELL_LIST, FORCE, slopes, false, place).energy;
+        real density = (real)sumOverPartners(CELL_LIST, FORCE, slopes, NoSlopes, place).energy;
         Embedding embedding = embeddingOf(FORCE, particle, density);
         densities[particle] = density;
         slopes[particle] = embedding.slope;
@@ -85,9 +83,10 @@ KERNEL void sumForces(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real*
     mixed2 energy = make_mixed2(0.0f, 0.0f);
     FOR_EACH(place, countPlaces(CELL_LIST)) {
         int particle = cells[place].w, slot = slotOfParticle[particle];
-        PartnerSums sums = sumOverPartners(CELL_LIST, FORCE, slopes, settings->hasDensity != 0, place);
-        energy = accumulate(energy, settings->hasDensity ? embeddingOf(FORCE, particle, densities[particle]).energy
-                                                         : 0.5f * sums.energy);
+        PartnerSums sums =
+            sumOverPartners(CELL_LIST, FORCE, slopes, settings->hasSlopes ? BothSlopes : NoSlopes, place);
+        energy = accumulate(energy, settings->hasSlopes ? embeddingOf(FORCE, particle, densities[particle]).energy
+                                                        : 0.5f * sums.energy);
         if (includeForces) { // atomically, since OpenMM's PME runs in a queue of its own
             ATOMIC_ADD(&forces[slot], (mm_ulong)realToFixedPoint(sums.force.x));
             ATOMIC_ADD(&forces[slot + forceStride], (mm_ulong)realToFixedPoint(sums.force.y));
@@ -97,19 +96,12 @@ KERNEL void sumForces(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real*
     energyBuffer[GLOBAL_ID] += energy.x;
 }
 
-KERNEL void sumVirials(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real* RESTRICT slopes,
-                       GLOBAL Real3* RESTRICT virials) {
-    FOR_EACH(place, countPlaces(CELL_LIST)) {
-        PartnerSums sums = sumOverPartners(CELL_LIST, FORCE, slopes, settings->hasDensity != 0, place);
-        virials[2 * cells[place].w] = times(0.5f, sums.virialDiagonal);
-        virials[2 * cells[place].w + 1] = times(0.5f, sums.virialOffDiagonal);
-    }
-}
-
 // Seven numbers for each particle, as in ParticleTerms.
-KERNEL void sumPairTerms(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL real* RESTRICT terms) {
+KERNEL void sumTerms(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real* RESTRICT slopes, int isFlux,
+                     GLOBAL real* RESTRICT terms) {
+    const int whose = !settings->hasSlopes ? NoSlopes : isFlux ? PartnersSlope : BothSlopes;
     FOR_EACH(place, countPlaces(CELL_LIST)) {
-        PartnerSums sums = sumOverPartners(CELL_LIST, FORCE, reals, false, place);
+        PartnerSums sums = sumOverPartners(CELL_LIST, FORCE, slopes, whose, place);
         GLOBAL real* own = terms + (mm_long)7 * cells[place].w;
         ((GLOBAL Real3*)own)[0] = times(0.5f, sums.virialDiagonal);
         ((GLOBAL Real3*)own)[1] = times(0.5f, sums.virialOffDiagonal);

@@ -3,7 +3,7 @@
 #define MODEL_PARAMETERS GLOBAL const SweepSettings *settings, GLOBAL const real *reals, GLOBAL const int *integers
 #define MODEL settings, reals, integers
 
-DPDE_FUNCTION Eos eosOfClass(MODEL_PARAMETERS, int beadClass) {
+DPDE_FUNCTION EosCoefficients eosOfClass(MODEL_PARAMETERS, int beadClass) {
     return eosOf(loadRow(reals + settings->eosRows, beadClass), integers[settings->classTables + beadClass]);
 }
 
@@ -12,17 +12,17 @@ DPDE_FUNCTION Scheme schemeOf(MODEL_PARAMETERS, bool isGeneral) {
     Scheme scheme = {{false}};
 #define COPY_SCALAR(Type, name) scheme.name = (Type)settings->name;
     DPDE_SCHEME(COPY_SCALAR)
-    const EosLibrary library = {settings->hasEinstein != 0,
-                                settings->hasReservoirs != 0,
-                                isGeneral && settings->hasTables != 0,
-                                reals,
-                                integers,
-                                settings->guessShift,
-                                settings->guessBase,
-                                settings->guessesPerTable};
+    const EosTables library = {settings->hasEinstein != 0,
+                               settings->hasReservoirs != 0,
+                               isGeneral && settings->hasTables != 0,
+                               reals,
+                               integers,
+                               settings->guessShift,
+                               settings->guessBase,
+                               settings->guessesPerTable};
     scheme.library = library;
-#ifdef WITH_OWN_EOS
-    scheme.library.hasMixtures = isGeneral && settings->hasMixtures != 0;
+#ifdef HAS_EOS_RECORDS
+    scheme.library.hasMixedTables = isGeneral && settings->hasMixedTables != 0;
     scheme.library.knotRows = reals + settings->knotRows;
     scheme.library.records = reals + settings->records;
     scheme.library.rowsPerBead = settings->rowsPerBead;
@@ -45,12 +45,12 @@ DPDE_FUNCTION Bead loadBead(GLOBAL const READ_ANEW BeadState* state, MODEL_PARAM
     bead.vx = state->vx;
     bead.vy = state->vy;
     bead.vz = state->vz;
-#define LOAD_NUMBER(name, array) bead.name = state->name;
-    BEAD_NUMBERS(LOAD_NUMBER)
+    bead.energy = state->energy;
+    bead.inverseMass = state->inverseMass;
     bead.eos = eosOfClass(MODEL, state->beadClass);
-#ifdef WITH_OWN_EOS
+#ifdef HAS_EOS_RECORDS
     const Scheme scheme = schemeOf(MODEL, false);
-    bead.eos = ownEosOf(&scheme.library, state->holder, bead.eos.table);
+    bead.eos = ownEosOf(&scheme.library, state->mainParticle, bead.eos.table);
 #endif
     return bead;
 }
@@ -82,7 +82,8 @@ DPDE_FUNCTION Word takePair(GLOBAL BeadState* first, GLOBAL BeadState* second, r
     int row = findPairRow(settings->isSparse != 0, integers + settings->partners, settings->numClasses,
                           first->beadClass, second->beadClass);
     Coupling coupling = couple(&scheme, delta.x, delta.y, delta.z, loadRow(reals + settings->pairRows, row));
-    PairNoise noise = drawPairNoise(key, first->holder, second->holder, scheme.hasPerpendicular, scheme.numDimensions);
+    PairNoise noise =
+        drawPairNoise(key, first->mainParticle, second->mainParticle, scheme.hasPerpendicular, scheme.numDimensions);
     Bead one = loadBead(first, MODEL), two = loadBead(second, MODEL);
     Exchange exchange;
     PairOutcome outcome = findExchange(&scheme, &one, &two, &coupling, &noise, &exchange);
@@ -97,9 +98,10 @@ DPDE_FUNCTION Word takePair(GLOBAL BeadState* first, GLOBAL BeadState* second, r
     storeBead(first, &one);
     storeBead(second, &two);
     if (!scheme.metropolis && outcome.friction.negative)
-        keepLowest(&status[ExhaustedWord], outcome.friction.firstNegative ? first->holder : second->holder);
+        keepLowest(&status[ExhaustedWord], outcome.friction.firstNegative ? first->mainParticle : second->mainParticle);
     if (!scheme.metropolis && outcome.conduction.negative)
-        keepLowest(&status[ExhaustedWord], outcome.conduction.firstNegative ? first->holder : second->holder);
+        keepLowest(&status[ExhaustedWord],
+                   outcome.conduction.firstNegative ? first->mainParticle : second->mainParticle);
     return tallyOf(outcome.friction) | tallyOf(outcome.conduction) << 3 * CounterBits;
 }
 

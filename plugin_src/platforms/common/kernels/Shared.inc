@@ -5,7 +5,7 @@ enum {
     FaultTimeWord,     // the number of the first launch that met a fault
     FaultKindWord,     // what that was
     FaultParticleWord, // and the lowest particle that had it
-    ExhaustedWord,     // the lowest holder that ran out of energy without Metropolis
+    ExhaustedWord,     // the lowest main particle that ran out of energy without Metropolis
     NumStatusWords
 };
 

@@ -37,7 +37,8 @@ KERNEL void FEW_REGISTERS SWEEP_KERNEL(int4 tasks, int4 noiseKey, CELL_LIST_PARA
                         int i = (int)(batch.pairs[round][k] >> 16), j = (int)(batch.pairs[round][k] & 0xFFFFu);
                         GLOBAL BeadState *first = states + batch.places[i], *second = states + batch.places[j];
                         if (tasks.w > 0)
-                            recordPair(records, tasks.w, first->holder, second->holder, phase, task, roundsDone);
+                            recordPair(records, tasks.w, first->mainParticle, second->mainParticle, phase, task,
+                                       roundsDone);
                         else
                             tally += takePair(first, second, separation(&batch, grid, i, j), key, MODEL, status,
                                               IS_GENERAL TRANSFERS);

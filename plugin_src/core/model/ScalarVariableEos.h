@@ -1,0 +1,23 @@
+#pragma once
+
+// physics/VariableEos.inc and physics/Kinetics.inc on plain doubles.
+
+#include "core/physics/Scalar.h"
+
+#include <cstddef>
+
+namespace dpde::scalar {
+
+constexpr int MaxSpecies = 64, MaxReactions = 64;
+using Offset = std::ptrdiff_t;
+using std::cbrt, std::exp, std::expm1, std::fabs, std::log;
+
+#define DPDE_FUNCTION inline
+#define DPDE_GLOBAL
+#include "core/physics/VariableEos.inc"
+
+#include "core/physics/Kinetics.inc"
+#undef DPDE_FUNCTION
+#undef DPDE_GLOBAL
+
+} // namespace dpde::scalar

@@ -1,0 +1,93 @@
+#include "openmm/forces/ConstantEnthalpyBarostat.h"
+
+#include "openmm/kernels/ContextAccess.h"
+#include <openmm/CompoundIntegrator.h>
+#include <openmm/internal/ForceImpl.h>
+
+using namespace OpenMM;
+
+namespace dpde {
+namespace {
+
+constexpr int BarostatVersion = 1;
+
+/** It gives the Context its parameter, and keeps other integrators from ignoring the barostat. */
+class BarostatImpl : public ForceImpl {
+public:
+    explicit BarostatImpl(const ConstantEnthalpyBarostat& owner) : owner(owner) { forceGroup = owner.getForceGroup(); }
+
+    void initialize(ContextImpl& context) override { require(!findIntegrators(context.getIntegrator()).empty()); }
+
+    void updateContextState(ContextImpl& context, bool& /*forcesInvalid*/) override {
+        const Integrator* current = &context.getIntegrator();
+        while (const auto* compound = dynamic_cast<const CompoundIntegrator*>(current))
+            current = &compound->getIntegrator(compound->getCurrentIntegrator());
+        require(dynamic_cast<const IntegratorWithSettings*>(current) != nullptr);
+    }
+
+    double calcForcesAndEnergy(ContextImpl& /*context*/, bool /*includeForces*/, bool /*includeEnergy*/,
+                               int /*groups*/) override {
+        return 0;
+    }
+
+    const Force& getOwner() const override { return owner; }
+    std::map<std::string, double> getDefaultParameters() override {
+        return {{ConstantEnthalpyBarostat::Pressure, owner.getDefaultPressure()}};
+    }
+    std::vector<std::string> getKernelNames() override { return {}; }
+
+private:
+    void require(bool isDPDE) const {
+        if (!isDPDE && owner.getFrequency() != 0)
+            throw Error("A ConstantEnthalpyBarostat needs a DPDEIntegrator, whose internal energies pay for "
+                        "its moves. With another integrator use a MonteCarloBarostat, or switch this one "
+                        "off with setFrequency(0).");
+    }
+
+    const ConstantEnthalpyBarostat& owner;
+};
+
+} // namespace
+
+ConstantEnthalpyBarostat::ConstantEnthalpyBarostat(double pressure, int frequency, const std::string& axes) {
+    setName(ForceName);
+    setDefaultPressure(pressure);
+    setFrequency(frequency);
+    for (const char letter : {'x', 'y', 'z'})
+        if (axes.find(letter) != std::string::npos)
+            this->axes += letter;
+    if (axes.empty() || this->axes.size() != axes.size())
+        throw InvalidValue(text("axes is '", axes, "'. Give one or more of x, y and z, each once, such as 'xy'."));
+}
+
+ConstantEnthalpyBarostat::ConstantEnthalpyBarostat(const SerializationNode& node)
+    : ConstantEnthalpyBarostat(node.getDoubleProperty("pressure"), node.getIntProperty("frequency"),
+                               node.getStringProperty("axes")) {}
+
+void ConstantEnthalpyBarostat::setFrequency(int steps) {
+    if (steps < 0)
+        throw InvalidValue(text("frequency is ", steps, ". Give the number of steps between moves, or 0 for none."));
+    frequency = steps;
+}
+
+void ConstantEnthalpyBarostat::write(SerializationNode& node) const {
+    node.setIntProperty("version", BarostatVersion)
+        .setIntProperty("forceGroup", getForceGroup())
+        .setStringProperty("name", getName())
+        .setDoubleProperty("pressure", defaultPressure)
+        .setIntProperty("frequency", frequency)
+        .setStringProperty("axes", axes);
+}
+
+void ConstantEnthalpyBarostat::requireReadable(const char* className, const SerializationNode& node) {
+    requireKnownVersion(className, node.getIntProperty("version"), BarostatVersion);
+}
+
+void ConstantEnthalpyBarostat::read(const SerializationNode& node) {
+    setForceGroup(node.getIntProperty("forceGroup"));
+    setName(node.getStringProperty("name"));
+}
+
+ForceImpl* ConstantEnthalpyBarostat::createImpl() const { return new BarostatImpl(*this); }
+
+} // namespace dpde
