@@ -70,7 +70,13 @@ protected:
     template <class... Kernels, class Particles>
     static std::unique_ptr<StepKernel> createOneOf(const std::string& name, Particles& particles) {
         std::unique_ptr<StepKernel> kernel;
-        if (!((name == Kernels::Name && (kernel = std::make_unique<Kernels>(particles))) || ...))
+        const auto offer = [&](auto* tag) {
+            using Kernel = std::remove_pointer_t<decltype(tag)>;
+            if (name == Kernel::Name)
+                kernel = std::make_unique<Kernel>(particles);
+        };
+        (offer(static_cast<Kernels*>(nullptr)), ...);
+        if (!kernel)
             throw Error(text("This platform has no kernel for ", name, ". Use another platform."));
         return kernel;
     }
