@@ -58,6 +58,7 @@ nb::ndarray<nb::numpy, double> mapOver(const Self& self, const Doubles& argument
 
 void bindArrays(nb::module_& module);
 void bindDriving(nb::module_& module);
+void bindDrivingForces(nb::module_& module);
 void bindEos(nb::module_& module);
 void bindForces(nb::module_& module);
 void bindPressure(nb::module_& module);

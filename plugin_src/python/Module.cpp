@@ -125,6 +125,7 @@ NB_MODULE(_native, module) {
     bindIntegrator(module);
     bindDriving(module);
     bindForces(module);
+    bindDrivingForces(module);
     bindPressure(module);
     bindArrays(module);
 }

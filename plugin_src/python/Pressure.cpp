@@ -1,5 +1,5 @@
 #include "openmm/observers/Pressure.h"
-#include "openmm/forces/ConstantEnthalpyBarostat.h"
+#include "openmm/stages/ConstantEnthalpyBarostat.h"
 #include "python/Binding.h"
 
 #include <nanobind/stl/array.h>

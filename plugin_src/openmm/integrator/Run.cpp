@@ -2,7 +2,7 @@
 
 #include "openmm/integrator/Run.h"
 
-#include "openmm/stages/Stages.h"
+#include "openmm/stages/DrivingForce.h"
 
 #include <chrono>
 
@@ -19,15 +19,16 @@ Run::Run(ContextImpl& context, const Integrator& integrator, const Settings& set
       forceWarnings(particles, forces), review(particles, settings, forces.survey, thermalPressure, changedDefaults) {
     setSeed(settings.randomNumberSeed);
     getModel();
-    stages.push_back(createVerletStage(particles, *verlet, forces, thermalPressure, record, listeners));
-    stages.push_back(createSweepStage(particles, *sweep, record));
-    stages.push_back(createReactionStage(particles));
-    stages.push_back(createFluxStage(particles, *sweep, forces, thermalPressure, record, listeners));
-    stages.push_back(createWallStage(particles, forces.survey, record, listeners));
-    stages.push_back(createHeatSourceStage(particles, forces.survey, record.ledger));
+    const RunParts parts = {particles, *verlet, *sweep, forces, thermalPressure, record, listeners};
+    for (const auto create : {createVerletStage, createSweepStage, createReactionStage, createFluxStage,
+                              createWallStage, createHeatSourceStage})
+        stages.push_back(create(parts));
+    for (const ForceImpl* impl : context.getForceImpls())
+        if (const auto* driving = dynamic_cast<const DrivingForceImpl*>(impl))
+            stages.push_back(driving->createStage(parts));
     if (!forces.survey.enthalpyBarostats.empty())
-        stages.push_back(createBarostatStage(particles, forces, thermalPressure, record));
-    stages.push_back(createProjectionStage(particles, forces, record));
+        stages.push_back(createBarostatStage(parts));
+    stages.push_back(createProjectionStage(parts));
 }
 
 void Run::step(int steps) {

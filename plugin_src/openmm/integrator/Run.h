@@ -2,6 +2,7 @@
 
 #include "openmm/integrator/ForceWarnings.h"
 #include "openmm/integrator/SettingsReview.h"
+#include "openmm/kernels/SweepKernel.h"
 
 #include <openmm/Kernel.h>
 

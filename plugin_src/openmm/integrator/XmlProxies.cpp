@@ -1,8 +1,8 @@
 #include "openmm/integrator/XmlProxies.h"
 
 #include "openmm/forces/AllForces.h"
-#include "openmm/forces/ConstantEnthalpyBarostat.h"
 #include "openmm/integrator/IntegratorXml.h"
+#include "openmm/stages/ConstantEnthalpyBarostat.h"
 #include <openmm/serialization/SerializationProxy.h>
 
 using namespace OpenMM;

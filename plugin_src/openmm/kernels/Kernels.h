@@ -1,6 +1,6 @@
 #pragma once
 
-// What a platform implements. Each kernel has one job.
+// What a platform implements, with the other headers of this folder that end in Kernel. Each kernel has one job.
 
 #include "core/model/PairTerm.h"
 #include "core/model/ParticleData.h"
@@ -80,45 +80,6 @@ protected:
             throw Error(text("This platform has no kernel for ", name, ". Use another platform."));
         return kernel;
     }
-};
-
-struct VerletStep {
-    double size;
-    double constraintTolerance;
-    /** If not, the Context's forces are not evaluated and must be taken as zero. */
-    bool hasForces;
-};
-
-/** Velocity Verlet. In two dimensions no call changes z, and v_z is 0 after either kick. */
-class VerletKernel : public StepKernel {
-public:
-    static constexpr const char* Name = "velocity Verlet";
-
-    /** The first half, with position constraints and virtual sites. It may reorder atoms. */
-    virtual void kickAndDrift(const VerletStep& step) = 0;
-    /** The second half, with velocity constraints. */
-    virtual void kick(const VerletStep& step) = 0;
-    /** Sets the Context's forces to 0, if our Forces can add to them without the rest of OpenMM's evaluation. */
-    virtual bool clearForces() { return false; }
-    /** Changes whenever the platform reorders its atoms, which leaves the Context's forces with the wrong ones. */
-    virtual std::uint64_t getAtomOrder() const { return 0; }
-};
-
-class SweepKernel : public StepKernel {
-public:
-    static constexpr const char* Name = "the sweep";
-
-    /**
-     * One friction and one conduction step for every pair of beads within the cutoff. It adds to the walls' impulses.
-     * Returns -1, or without Metropolis a main particle whose energy a move would have made negative.
-     */
-    virtual int sweep(const Space& space, std::uint32_t seed, std::uint64_t sweepNumber) = 0;
-    /** The counts since the last call. */
-    virtual Statistics takeStatistics() = 0;
-    /** What the pair steps have carried since the last call, while the Model records fluxes. */
-    virtual Fluxes takeFluxes() = 0;
-    /** For tests: the pairs of the last sweep, in an order that gives its result. */
-    virtual std::vector<SweptPair> getSweptPairs(const Space& space) = 0;
 };
 
 /** One energy projection: the factor that it needed, and the internal energy that it found. */

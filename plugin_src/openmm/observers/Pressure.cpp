@@ -1,10 +1,10 @@
 #include "openmm/observers/Pressure.h"
 
 #include "core/model/Warnings.h"
-#include "openmm/forces/ConstantEnthalpyBarostat.h"
 #include "openmm/forces/CutoffJumps.h"
 #include "openmm/forces/PairForceImpl.h"
 #include "openmm/integrator/DPDEIntegrator.h"
+#include "openmm/stages/ConstantEnthalpyBarostat.h"
 #include <openmm/CompoundIntegrator.h>
 #include <openmm/NonbondedForce.h>
 #include <openmm/VirtualSite.h>

@@ -1,9 +1,9 @@
 // The stage of a ConstantEnthalpyBarostat: Metropolis moves of the volume, paid from the internal energies.
 
 #include "core/model/Warnings.h"
-#include "openmm/forces/ConstantEnthalpyBarostat.h"
 #include "openmm/forces/CutoffJumps.h"
 #include "openmm/forces/PairForceImpl.h"
+#include "openmm/stages/ConstantEnthalpyBarostat.h"
 #include "openmm/stages/Stages.h"
 #include <openmm/CustomNonbondedForce.h>
 #include <openmm/NonbondedForce.h>
@@ -83,8 +83,8 @@ std::vector<std::vector<int>> findBodies(ContextImpl& context, const Beads& bead
 
 class BarostatStage : public Stage {
 public:
-    BarostatStage(RunParticles& particles, SystemForces& forces, ThermalPressure& thermalPressure, RunRecord& record)
-        : Stage(particles), forces(forces), thermalPressure(thermalPressure), record(record),
+    explicit BarostatStage(const RunParts& run)
+        : Stage(run.particles), forces(run.forces), thermalPressure(run.thermalPressure), record(run.record),
           stockCutoff(findStockCutoff(context.getSystem())) {}
 
     void check(const Settings& settings, const Model* /*current*/) override {
@@ -339,9 +339,6 @@ private:
 
 } // namespace
 
-std::unique_ptr<Stage> createBarostatStage(RunParticles& particles, SystemForces& forces,
-                                           ThermalPressure& thermalPressure, RunRecord& record) {
-    return std::make_unique<BarostatStage>(particles, forces, thermalPressure, record);
-}
+std::unique_ptr<Stage> createBarostatStage(const RunParts& run) { return std::make_unique<BarostatStage>(run); }
 
 } // namespace dpde

@@ -45,10 +45,9 @@ private:
 
 class WallStage : public SummingStage, public SubstepListener {
 public:
-    WallStage(RunParticles& particles, const ForceSurvey& survey, RunRecord& record, SubstepListeners& listeners)
-        : SummingStage(particles, survey), record(record) {
+    explicit WallStage(const RunParts& run) : SummingStage(run.particles, run.forces.survey), record(run.record) {
         if (beads().hasWalls)
-            listeners.push_back(this);
+            run.listeners.push_back(this);
     }
 
     void check(const Settings& settings, const Model* current) override {
@@ -116,8 +115,8 @@ private:
 
 class HeatSourceStage : public SummingStage {
 public:
-    HeatSourceStage(RunParticles& particles, const ForceSurvey& survey, Ledger& ledger)
-        : SummingStage(particles, survey), ledger(ledger) {}
+    explicit HeatSourceStage(const RunParts& run)
+        : SummingStage(run.particles, run.forces.survey), ledger(run.record.ledger) {}
 
     void apply() override {
         if (model().driving.sources.empty())
@@ -147,13 +146,8 @@ std::map<int, Vector> readWallImpulses(const RunRecord& record) {
     return impulses;
 }
 
-std::unique_ptr<Stage> createWallStage(RunParticles& particles, const ForceSurvey& survey, RunRecord& record,
-                                       SubstepListeners& listeners) {
-    return std::make_unique<WallStage>(particles, survey, record, listeners);
-}
+std::unique_ptr<Stage> createWallStage(const RunParts& run) { return std::make_unique<WallStage>(run); }
 
-std::unique_ptr<Stage> createHeatSourceStage(RunParticles& particles, const ForceSurvey& survey, Ledger& ledger) {
-    return std::make_unique<HeatSourceStage>(particles, survey, ledger);
-}
+std::unique_ptr<Stage> createHeatSourceStage(const RunParts& run) { return std::make_unique<HeatSourceStage>(run); }
 
 } // namespace dpde

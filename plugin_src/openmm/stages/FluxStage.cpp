@@ -10,10 +10,10 @@ namespace {
 
 class FluxStage : public Stage, public SubstepListener {
 public:
-    FluxStage(RunParticles& particles, SweepKernel& sweep, const SystemForces& forces, ThermalPressure& thermalPressure,
-              RunRecord& record, SubstepListeners& listeners)
-        : Stage(particles), sweep(sweep), forces(forces), thermalPressure(thermalPressure), record(record) {
-        listeners.push_back(this);
+    explicit FluxStage(const RunParts& run)
+        : Stage(run.particles), sweep(run.sweep), forces(run.forces), thermalPressure(run.thermalPressure),
+          record(run.record) {
+        run.listeners.push_back(this);
     }
 
     void check(const Settings& settings, const Model* /*current*/) override {
@@ -120,10 +120,6 @@ private:
 
 std::optional<Fluxes> readFluxes(const RunRecord& record) { return record.arrays.get<Fluxes>("Fluxes"); }
 
-std::unique_ptr<Stage> createFluxStage(RunParticles& particles, SweepKernel& sweep, const SystemForces& forces,
-                                       ThermalPressure& thermalPressure, RunRecord& record,
-                                       SubstepListeners& listeners) {
-    return std::make_unique<FluxStage>(particles, sweep, forces, thermalPressure, record, listeners);
-}
+std::unique_ptr<Stage> createFluxStage(const RunParts& run) { return std::make_unique<FluxStage>(run); }
 
 } // namespace dpde

@@ -1,6 +1,7 @@
 #include "openmm/stages/ForceSurvey.h"
 
 #include "openmm/forces/PairForce.h"
+#include "openmm/stages/DrivingForce.h"
 #include <openmm/AndersenThermostat.h>
 #include <openmm/MonteCarloAnisotropicBarostat.h>
 #include <openmm/MonteCarloBarostat.h>
@@ -54,6 +55,8 @@ ForceSurvey::ForceSurvey(const System& system) : periodic(system.usesPeriodicBou
             barostats.push_back(&force);
         } else if (name == "ConstantEnthalpyBarostat") {
             enthalpyBarostats.push_back(&force);
+        } else if (dynamic_cast<const DrivingForce*>(&force) != nullptr) {
+            drivingForces.push_back(&force);
         } else {
             hasForces = true;
             if (dynamic_cast<const PairForce*>(&force) == nullptr)

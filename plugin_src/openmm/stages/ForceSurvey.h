@@ -21,7 +21,7 @@ struct ForceSurvey {
     bool removesMotion = false;
     /** Whether an external field or a thermostat changes the total momentum. */
     bool changesMomentum = false;
-    std::vector<const OpenMM::Force*> barostats, thermostats, drudeForces;
+    std::vector<const OpenMM::Force*> barostats, thermostats, drudeForces, drivingForces;
     /** The second are those that push and are not ours. */
     std::vector<const OpenMM::Force*> enthalpyBarostats, foreignForces;
     /** Those that may read absolute positions, and whether devices keep each one's particles in one periodic image. */

@@ -14,9 +14,9 @@ double drivenEnergy(const Ledger& ledger) { return ledger.sum("projection"); }
 
 class ProjectionStage : public Stage {
 public:
-    ProjectionStage(RunParticles& particles, SystemForces& forces, RunRecord& record)
-        : Stage(particles), kernel(particles.getEnergyKernel()), forces(forces), ledger(record.ledger),
-          arrays(record.arrays) {}
+    explicit ProjectionStage(const RunParts& run)
+        : Stage(run.particles), kernel(run.particles.getEnergyKernel()), forces(run.forces), ledger(run.record.ledger),
+          arrays(run.record.arrays) {}
 
     void check(const Settings& settings, const Model* current) override {
         if (!settings.energyProjection)
@@ -114,8 +114,6 @@ void shiftProjectionTarget(NamedArrays& arrays, const Ledger& ledger, double sig
         arrays.put(Target, *target + sign * drivenEnergy(ledger));
 }
 
-std::unique_ptr<Stage> createProjectionStage(RunParticles& particles, SystemForces& forces, RunRecord& record) {
-    return std::make_unique<ProjectionStage>(particles, forces, record);
-}
+std::unique_ptr<Stage> createProjectionStage(const RunParts& run) { return std::make_unique<ProjectionStage>(run); }
 
 } // namespace dpde

@@ -7,7 +7,7 @@ namespace {
 
 class ReactionStage : public Stage {
 public:
-    using Stage::Stage;
+    explicit ReactionStage(const RunParts& run) : Stage(run.particles) {}
 
     void check(const Settings& /*settings*/, const Model* current) override {
         if (current != nullptr && current->variableEos.needsVolume && !particles.getSpace().isBounded())
@@ -26,8 +26,6 @@ private:
 
 } // namespace
 
-std::unique_ptr<Stage> createReactionStage(RunParticles& particles) {
-    return std::make_unique<ReactionStage>(particles);
-}
+std::unique_ptr<Stage> createReactionStage(const RunParts& run) { return std::make_unique<ReactionStage>(run); }
 
 } // namespace dpde

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/model/Ledger.h"
+#include "openmm/kernels/VerletKernel.h"
 #include "openmm/stages/RunParticles.h"
 
 namespace dpde {
@@ -44,12 +45,14 @@ protected:
     OpenMM::ContextImpl& context;
 };
 
-/** Is called around each Verlet step, while the Context's forces are current. */
+/** Is called within each Verlet step. The Context's forces are current, except in afterDrift(). */
 class SubstepListener {
 public:
     virtual ~SubstepListener() = default;
     virtual void beforeDrift(const VerletStep& /*step*/) {}
-    virtual void afterKick(const VerletStep& step, bool isLast) = 0;
+    /** The positions and the clock are new, and the forces are about to be evaluated. */
+    virtual void afterDrift(const VerletStep& /*step*/, bool /*isLast*/) {}
+    virtual void afterKick(const VerletStep& /*step*/, bool /*isLast*/) {}
 };
 
 using SubstepListeners = std::vector<SubstepListener*>;

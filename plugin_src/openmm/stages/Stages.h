@@ -1,25 +1,32 @@
 #pragma once
 
-// The stages of a step, each with what it needs. All arguments outlive it.
+// The stages of a step. A DrivingForce brings one of its own.
 
+#include "openmm/kernels/SweepKernel.h"
 #include "openmm/stages/ThermalPressure.h"
 
 namespace dpde {
 
-std::unique_ptr<Stage> createVerletStage(RunParticles& particles, VerletKernel& kernel, SystemForces& forces,
-                                         ThermalPressure& thermalPressure, const RunRecord& record,
-                                         const SubstepListeners& listeners);
-std::unique_ptr<Stage> createSweepStage(RunParticles& particles, SweepKernel& kernel, RunRecord& record);
-std::unique_ptr<Stage> createReactionStage(RunParticles& particles);
-std::unique_ptr<Stage> createFluxStage(RunParticles& particles, SweepKernel& sweep, const SystemForces& forces,
-                                       ThermalPressure& thermalPressure, RunRecord& record,
-                                       SubstepListeners& listeners);
-std::unique_ptr<Stage> createWallStage(RunParticles& particles, const ForceSurvey& survey, RunRecord& record,
-                                       SubstepListeners& listeners);
-std::unique_ptr<Stage> createHeatSourceStage(RunParticles& particles, const ForceSurvey& survey, Ledger& ledger);
-std::unique_ptr<Stage> createBarostatStage(RunParticles& particles, SystemForces& forces,
-                                           ThermalPressure& thermalPressure, RunRecord& record);
-std::unique_ptr<Stage> createProjectionStage(RunParticles& particles, SystemForces& forces, RunRecord& record);
+/** What a stage's constructor may ask for. All of it outlives the stage. */
+struct RunParts {
+    RunParticles& particles;
+    VerletKernel& verlet;
+    SweepKernel& sweep;
+    SystemForces& forces;
+    ThermalPressure& thermalPressure;
+    RunRecord& record;
+    /** A stage may add itself. */
+    SubstepListeners& listeners;
+};
+
+std::unique_ptr<Stage> createVerletStage(const RunParts& run);
+std::unique_ptr<Stage> createSweepStage(const RunParts& run);
+std::unique_ptr<Stage> createReactionStage(const RunParts& run);
+std::unique_ptr<Stage> createFluxStage(const RunParts& run);
+std::unique_ptr<Stage> createWallStage(const RunParts& run);
+std::unique_ptr<Stage> createHeatSourceStage(const RunParts& run);
+std::unique_ptr<Stage> createBarostatStage(const RunParts& run);
+std::unique_ptr<Stage> createProjectionStage(const RunParts& run);
 
 /** What the flux stage and the wall stage have summed: nothing before their first step, and impulses by type. */
 std::optional<Fluxes> readFluxes(const RunRecord& record);

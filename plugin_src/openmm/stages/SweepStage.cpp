@@ -7,8 +7,7 @@ namespace {
 
 class SweepStage : public Stage {
 public:
-    SweepStage(RunParticles& particles, SweepKernel& kernel, RunRecord& record)
-        : Stage(particles), kernel(kernel), record(record) {}
+    explicit SweepStage(const RunParts& run) : Stage(run.particles), kernel(run.sweep), record(run.record) {}
 
     void prepare() override { particles.getSpace().requireRoomFor("DPDEIntegrator", model().cutoff); }
 
@@ -27,8 +26,6 @@ private:
 
 } // namespace
 
-std::unique_ptr<Stage> createSweepStage(RunParticles& particles, SweepKernel& kernel, RunRecord& record) {
-    return std::make_unique<SweepStage>(particles, kernel, record);
-}
+std::unique_ptr<Stage> createSweepStage(const RunParts& run) { return std::make_unique<SweepStage>(run); }
 
 } // namespace dpde

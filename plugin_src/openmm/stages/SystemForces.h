@@ -1,5 +1,6 @@
 #pragma once
 
+#include "openmm/kernels/VerletKernel.h"
 #include "openmm/stages/ForceSurvey.h"
 #include "openmm/stages/RunParticles.h"
 

@@ -12,10 +12,9 @@ constexpr int NanCheckInterval = 100;
 
 class VerletStage : public Stage {
 public:
-    VerletStage(RunParticles& particles, VerletKernel& kernel, SystemForces& forces, ThermalPressure& thermalPressure,
-                const RunRecord& record, const SubstepListeners& listeners)
-        : Stage(particles), kernel(kernel), forces(forces), thermalPressure(thermalPressure), record(record),
-          listeners(listeners) {}
+    explicit VerletStage(const RunParts& run)
+        : Stage(run.particles), kernel(run.verlet), forces(run.forces), thermalPressure(run.thermalPressure),
+          record(run.record), listeners(run.listeners) {}
 
     void noticeEdits(bool ofPositionsOrSettings) override { isChecked &= !ofPositionsOrSettings; }
 
@@ -74,6 +73,8 @@ private:
             context.setTime(startTime + stepSize * (static_cast<double>(done + 1) / numSubsteps));
             if (isLast)
                 context.setStepCount(context.getStepCount() + 1);
+            for (SubstepListener* listener : listeners)
+                listener->afterDrift(step, isLast);
             forces.evaluateAfterDrift(isLast);
             thermalPressure.followDrift();
             thermalPressure.kick(!isLast && joinsKicks ? step.size : step.size / 2);
@@ -123,10 +124,6 @@ private:
 
 } // namespace
 
-std::unique_ptr<Stage> createVerletStage(RunParticles& particles, VerletKernel& kernel, SystemForces& forces,
-                                         ThermalPressure& thermalPressure, const RunRecord& record,
-                                         const SubstepListeners& listeners) {
-    return std::make_unique<VerletStage>(particles, kernel, forces, thermalPressure, record, listeners);
-}
+std::unique_ptr<Stage> createVerletStage(const RunParts& run) { return std::make_unique<VerletStage>(run); }
 
 } // namespace dpde

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "openmm/kernels/SweepKernel.h"
 #include "platforms/common/DeviceParticles.h"
 
 namespace dpde {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "openmm/kernels/ContextAccess.h"
+#include "openmm/kernels/VerletKernel.h"
 #include "platforms/common/DeviceParticles.h"
 
 namespace dpde {

@@ -1,9 +1,9 @@
 // Puts core/cpu to work in a Context.
 
 #include "core/cpu/PairLoop.h"
-#include "core/cpu/Sweep.h"
 #include "core/cpu/Variants.h"
 #include "platforms/cpu/BlockOperations.h"
+#include "platforms/cpu/CpuSweepKernel.h"
 #include "platforms/cpu/CpuVerletKernel.h"
 #include "platforms/reference/HostHeatSourceKernel.h"
 #include "platforms/reference/HostKernels.h"
@@ -17,23 +17,6 @@ namespace {
 struct CpuPairLoop : PairLoop {
     CpuPairLoop(OpenMM::ContextImpl& context, std::shared_ptr<const PairTerm> term)
         : PairLoop(searchOf(context), std::move(term)) {}
-};
-
-class CpuSweepKernel : public HostKernel<SweepKernel> {
-public:
-    explicit CpuSweepKernel(CpuParticles& particles) : HostKernel(particles), core(*particles.shared) {}
-
-    int sweep(const Space& space, std::uint32_t seed, std::uint64_t sweepNumber) override {
-        return core.run(particles.getBeads(), space, seed, sweepNumber);
-    }
-    Statistics takeStatistics() override { return std::exchange(core.statistics, {}); }
-    Fluxes takeFluxes() override { return std::exchange(core.fluxes, {}); }
-    std::vector<SweptPair> getSweptPairs(const Space& space) override {
-        return core.listPairs(particles.getBeads(), space);
-    }
-
-private:
-    Sweep core;
 };
 
 } // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "openmm/kernels/SweepKernel.h"
 #include "platforms/reference/HostParticles.h"
 
 #include <utility>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "openmm/kernels/VerletKernel.h"
 #include "platforms/reference/HostParticles.h"
 
 namespace dpde {

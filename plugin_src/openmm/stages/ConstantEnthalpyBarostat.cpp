@@ -1,8 +1,6 @@
-#include "openmm/forces/ConstantEnthalpyBarostat.h"
+#include "openmm/stages/ConstantEnthalpyBarostat.h"
 
-#include "openmm/kernels/ContextAccess.h"
-#include <openmm/CompoundIntegrator.h>
-#include <openmm/internal/ForceImpl.h>
+#include "openmm/stages/DrivingForce.h"
 
 using namespace OpenMM;
 
@@ -11,34 +9,18 @@ namespace {
 
 constexpr int BarostatVersion = 1;
 
-/** It gives the Context its parameter, and keeps other integrators from ignoring the barostat. */
-class BarostatImpl : public ForceImpl {
+/** It gives the Context its parameter. */
+class BarostatImpl : public StageForceImpl {
 public:
-    explicit BarostatImpl(const ConstantEnthalpyBarostat& owner) : owner(owner) { forceGroup = owner.getForceGroup(); }
+    explicit BarostatImpl(const ConstantEnthalpyBarostat& owner) : StageForceImpl(owner), owner(owner) {}
 
-    void initialize(ContextImpl& context) override { require(!findIntegrators(context.getIntegrator()).empty()); }
-
-    void updateContextState(ContextImpl& context, bool& /*forcesInvalid*/) override {
-        const Integrator* current = &context.getIntegrator();
-        while (const auto* compound = dynamic_cast<const CompoundIntegrator*>(current))
-            current = &compound->getIntegrator(compound->getCurrentIntegrator());
-        require(dynamic_cast<const IntegratorWithSettings*>(current) != nullptr);
-    }
-
-    double calcForcesAndEnergy(ContextImpl& /*context*/, bool /*includeForces*/, bool /*includeEnergy*/,
-                               int /*groups*/) override {
-        return 0;
-    }
-
-    const Force& getOwner() const override { return owner; }
     std::map<std::string, double> getDefaultParameters() override {
         return {{ConstantEnthalpyBarostat::Pressure, owner.getDefaultPressure()}};
     }
-    std::vector<std::string> getKernelNames() override { return {}; }
 
 private:
-    void require(bool isDPDE) const {
-        if (!isDPDE && owner.getFrequency() != 0)
+    void refuseOtherIntegrator() const override {
+        if (owner.getFrequency() != 0)
             throw Error("A ConstantEnthalpyBarostat needs a DPDEIntegrator, whose internal energies pay for "
                         "its moves. With another integrator use a MonteCarloBarostat, or switch this one "
                         "off with setFrequency(0).");
