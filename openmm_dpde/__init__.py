@@ -17,7 +17,19 @@ from ._eos import (
     Species,
     TabulatedEOS,
 )
-from ._forces import ConstantEnthalpyBarostat, LocalDensityForce, PairPotential, SoftRepulsionForce, TabulatedPairForce
+from ._forces import (
+    BodyForce,
+    BoxDeformation,
+    ConstantEnthalpyBarostat,
+    Exp6Force,
+    HeatBath,
+    Hugoniostat,
+    LocalDensityForce,
+    PairPotential,
+    PlanarWall,
+    SoftRepulsionForce,
+    TabulatedPairForce,
+)
 from ._integrator import DPDEIntegrator
 from ._observables import Profile, computePressure, computePressureTensor, computeProfile
 from ._readers import LammpsData, readLammpsData
@@ -36,13 +48,18 @@ __version__ = "0.2.0"
 
 __all__ = [
     "BlendedEinsteinEOS",
+    "BodyForce",
+    "BoxDeformation",
     "ClassicalEOS",
     "ConstantEnthalpyBarostat",
     "DPDEIntegrator",
     "DPDEReporter",
     "EinsteinEOS",
     "EnergyLedger",
+    "Exp6Force",
     "ExtendedXYZReporter",
+    "HeatBath",
+    "Hugoniostat",
     "IntegratedFluxes",
     "InternalEnergyFrames",
     "InternalEnergyReporter",
@@ -51,6 +68,7 @@ __all__ = [
     "MieGruneisenEOS",
     "MoveCounts",
     "PairPotential",
+    "PlanarWall",
     "Profile",
     "Reaction",
     "ReactiveEOS",

@@ -1,0 +1,5 @@
+"""Not yet written."""
+
+
+class BodyForce:
+    """Not yet written."""

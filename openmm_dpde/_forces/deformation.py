@@ -1,0 +1,5 @@
+"""Not yet written."""
+
+
+class BoxDeformation:
+    """Not yet written."""

@@ -1,0 +1,5 @@
+"""Not yet written."""
+
+
+class Exp6Force:
+    """Not yet written."""

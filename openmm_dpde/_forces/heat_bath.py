@@ -1,0 +1,5 @@
+"""Not yet written."""
+
+
+class HeatBath:
+    """Not yet written."""

@@ -1,0 +1,5 @@
+"""Not yet written."""
+
+
+class Hugoniostat:
+    """Not yet written."""

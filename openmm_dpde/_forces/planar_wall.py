@@ -1,0 +1,5 @@
+"""Not yet written."""
+
+
+class PlanarWall:
+    """Not yet written."""
