@@ -11,6 +11,8 @@ namespace dpde {
 enum Field {
     InternalEnergyField,
     CompositionField,
+    /** The potential energy that a bead's reactions have caused and that it could not yet pay. Only sites need it. */
+    DebtField,
     /** The fields from here on follow from the others and the positions, and are not stored. */
     NumStoredFields,
     /** The local density of a MieGruneisenEOS, and its Theta. */
@@ -27,6 +29,6 @@ struct FieldFormat {
 };
 
 constexpr std::array<FieldFormat, NumStoredFields> FieldFormats = {
-    {{"InternalEnergies", "energy"}, {"Compositions", "amount"}}};
+    {{"InternalEnergies", "energy"}, {"Compositions", "amount"}, {"Debts", "debt"}}};
 
 } // namespace dpde

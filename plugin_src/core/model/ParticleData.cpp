@@ -49,7 +49,7 @@ EosOfEachBead ParticleData::getEquations() const {
 void ParticleData::save(NamedArrays& saved) const {
     saved.put("NumParticles", beads.getNumParticles());
     for (int field = 0; field < NumStoredFields; field++)
-        if (field != InternalEnergyField || hasEnergies())
+        if (field == InternalEnergyField ? hasEnergies() : field != DebtField || !get(DebtField).empty())
             saved.put(FieldFormats[field].name, getByParticle(Field(field)));
     for (std::size_t k = 0; k < speciesNames.size(); k++)
         saved.bytes["Species"] += (k == 0 ? "" : " ") + speciesNames[k];
