@@ -3,6 +3,7 @@
 #include "core/cpu/PairLoop.h"
 #include "core/cpu/Variants.h"
 #include "platforms/cpu/BlockOperations.h"
+#include "platforms/cpu/CpuReactionKernel.h"
 #include "platforms/cpu/CpuSweepKernel.h"
 #include "platforms/cpu/CpuVerletKernel.h"
 #include "platforms/reference/HostHeatSourceKernel.h"
@@ -24,7 +25,7 @@ struct CpuPairLoop : PairLoop {
 std::unique_ptr<StepKernel> CpuParticles::createKernel(const std::string& name) {
     return createOneOf<CpuVerletKernel, CpuSweepKernel, HostEnergyKernel, HostWallKernel,
                        HostHeatSourceKernel<QuickArithmetic>, HostThermalPressureKernel<CpuPairLoop>,
-                       HostReactionKernel>(name, *this);
+                       CpuReactionKernel>(name, *this);
 }
 
 std::shared_ptr<SharedSearch> searchOf(OpenMM::ContextImpl& context) {

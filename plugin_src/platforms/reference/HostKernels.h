@@ -20,10 +20,4 @@ public:
     std::vector<Vector> takeImpulses() override;
 };
 
-class HostReactionKernel : public HostKernel<ReactionKernel> {
-public:
-    using HostKernel::HostKernel;
-    void react(double time, double volume) override;
-};
-
 } // namespace dpde

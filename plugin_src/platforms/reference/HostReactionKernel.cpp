@@ -1,4 +1,4 @@
-#include "platforms/reference/HostKernels.h"
+#include "platforms/reference/HostReactionKernel.h"
 
 #include "core/model/Mechanism.h"
 

@@ -2,6 +2,7 @@
 #include "platforms/reference/HostHeatSourceKernel.h"
 #include "platforms/reference/HostKernels.h"
 #include "platforms/reference/HostPairTerms.h"
+#include "platforms/reference/HostReactionKernel.h"
 #include "platforms/reference/ReferencePairLoop.h"
 #include "platforms/reference/ReferenceSweepKernel.h"
 #include "platforms/reference/ReferenceVerletKernel.h"
