@@ -19,8 +19,9 @@ dpde_core_library(dpde_cpu ${cpu_sources})
 target_compile_options(dpde_cpu PUBLIC -fno-math-errno -fno-trapping-math)
 
 # The inner loops, once for each instruction set. Variants.cpp picks one at run time.
+file(GLOB simd_sources CONFIGURE_DEPENDS cpu/simd/*.cpp)
 function(add_simd_variant name)
-    dpde_core_library(simd_${name} cpu/simd/Routines.cpp)
+    dpde_core_library(simd_${name} ${simd_sources})
     target_compile_definitions(simd_${name} PRIVATE DPDE_VARIANT=${name})
     target_compile_options(simd_${name} PRIVATE -ffp-contract=fast -fno-math-errno ${ARGN})
     if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU") # or it would keep structs of many registers in memory

@@ -21,6 +21,8 @@ public:
     void synchronize() override;
     std::map<std::string, double> getDiagnostics() override;
 
+    bool hasField(Field field) const { return !isEmpty[field]; }
+
     // The rest needs the device to be current.
 
     /** From the program that has the Model's features. Without any, that is the one of DeviceServices::kernel(). */
