@@ -154,7 +154,7 @@ def test_state_from_before_energies_were_set_leaves_them(reference, file):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('dpdeVersion="1"', 'dpdeVersion="4"', "version 4.*Upgrade"),
+        ('dpdeVersion="1"', 'dpdeVersion="5"', "version 5.*Upgrade"),
         ('dpdeVersion="1"', 'dpdeVersion="3" barostatWidth="-1"', "barostatWidth is -1"),
         ('<Particle energy="1"/>', "", "95 internal energies for 96"),
         ('<Particle energy="1"/>', '<Particle energy="-1"/>', "particle 0 is -1"),

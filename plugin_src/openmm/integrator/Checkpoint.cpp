@@ -15,8 +15,8 @@ namespace {
 
 /** Version 3 has the ledger by name. */
 constexpr int CheckpointVersion = 3;
-/** Version 2 adds compositions, and 3 the StageNumbers. A State is written in the lowest version that holds it. */
-constexpr int StateVersion = 3;
+/** Version 2 adds compositions, 3 and 4 StageNumbers. A State is written in the lowest version that holds it. */
+constexpr int StateVersion = 4;
 // A CompoundIntegrator that is handed this checkpoint by mistake takes the first four bytes as an index, unchecked.
 constexpr std::array<char, 8> Magic = {0, 0, 0, 0, 'D', 'P', 'D', 'E'};
 
@@ -25,12 +25,23 @@ struct StageNumber {
     const char *array, *attribute;
     std::size_t place;
     bool isCount;
+    /** The first version that has it. */
+    int since;
 };
 
-constexpr std::array<StageNumber, 4> StageNumbers = {{{"BarostatWidth", "barostatWidth", 0, false},
-                                                      {"BarostatWidth", "barostatAttempted", 1, true},
-                                                      {"BarostatWidth", "barostatAccepted", 2, true},
-                                                      {"ProjectionTarget", "projectionTarget", 0, false}}};
+constexpr std::array<StageNumber, 13> StageNumbers = {{{"BarostatWidth", "barostatWidth", 0, false, 3},
+                                                       {"BarostatWidth", "barostatAttempted", 1, true, 3},
+                                                       {"BarostatWidth", "barostatAccepted", 2, true, 3},
+                                                       {"ProjectionTarget", "projectionTarget", 0, false, 3},
+                                                       {"BarostatWidth2", "barostatWidth2", 0, false, 4},
+                                                       {"BarostatWidth2", "barostatAttempted2", 1, true, 4},
+                                                       {"BarostatWidth2", "barostatAccepted2", 2, true, 4},
+                                                       {"BarostatWidth3", "barostatWidth3", 0, false, 4},
+                                                       {"BarostatWidth3", "barostatAttempted3", 1, true, 4},
+                                                       {"BarostatWidth3", "barostatAccepted3", 2, true, 4},
+                                                       {"Shock", "shockStartVolume", 0, false, 4},
+                                                       {"Shock", "shockVolume", 1, false, 4},
+                                                       {"Shock", "shockWork", 2, false, 4}}};
 
 [[noreturn]] void refuseCheckpoint(const char* reason) {
     throw Error(text(reason, " The internal energies are as they were, but OpenMM has already read its own "
@@ -132,14 +143,14 @@ void writeStateNode(const NamedArrays& arrays, SerializationNode& node) {
         node.setStringProperty("species", species->second);
         version = 2;
     }
-    for (const auto& [array, attribute, place, isCount] : StageNumbers) {
+    for (const auto& [array, attribute, place, isCount, since] : StageNumbers) {
         if (arrays.bytes.count(array) == 0)
             continue;
         if (isCount)
             node.setLongProperty(attribute, arrays.getArray<long long>(array).at(place));
         else
             node.setDoubleProperty(attribute, arrays.getArray<double>(array).at(place));
-        version = 3;
+        version = std::max(version, since);
     }
     // Not "version": integrators that read that property must not take this node for one of theirs.
     node.setIntProperty("dpdeVersion", version);
@@ -172,8 +183,10 @@ std::optional<NamedArrays> readStateNode(const SerializationNode& node) {
     arrays.put("SweepNumber", node.getLongProperty("sweepNumber"));
     if (node.hasProperty("species"))
         arrays.bytes["Species"] = node.getStringProperty("species");
-    requireNonNegative("The State's barostatWidth", node.getDoubleProperty("barostatWidth", 0));
-    for (const auto& [array, attribute, place, isCount] : StageNumbers)
+    for (const char* name : {"barostatWidth", "barostatWidth2", "barostatWidth3", "shockStartVolume", "shockVolume"})
+        requireNonNegative(text("The State's ", name), node.getDoubleProperty(name, 0));
+    requireFinite("The State's shockWork", node.getDoubleProperty("shockWork", 0));
+    for (const auto& [array, attribute, place, isCount, since] : StageNumbers)
         if (place == 0 ? node.hasProperty(attribute) : arrays.bytes.count(array) != 0)
             arrays.bytes[array] +=
                 isCount ? bytesOf(node.getLongProperty(attribute)) : bytesOf(node.getDoubleProperty(attribute));

@@ -53,7 +53,7 @@ ForceSurvey::ForceSurvey(const System& system) : periodic(system.usesPeriodicBou
             thermostats.push_back(&force);
         } else if (!describeBarostat(force).temperature.empty()) {
             barostats.push_back(&force);
-        } else if (name == "ConstantEnthalpyBarostat") {
+        } else if (name == "ConstantEnthalpyBarostat" || name == "Hugoniostat") {
             enthalpyBarostats.push_back(&force);
         } else if (dynamic_cast<const DrivingForce*>(&force) != nullptr) {
             drivingForces.push_back(&force);
