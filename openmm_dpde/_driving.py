@@ -11,6 +11,7 @@ from ._errors import InvalidTypeError, InvalidValueError
 from ._units import ENERGY, NUMBER, TEMPERATURE, Dimension, Value, asFlag, asInteger, asText
 
 _VELOCITY = Dimension(unit.nanometer / unit.picosecond, "nm/ps")
+_NO_ENERGY = ENERGY.quantity(0.0)
 
 
 @dataclass(frozen=True)
@@ -20,19 +21,26 @@ class EnergyLedger:
     Attributes
     ----------
     heat
-        From the heat sources.
+        From heat sources, baths and thermal walls.
     wallWork
         From moving walls, through forces and friction.
     barostatWork
-        From a `ConstantEnthalpyBarostat`.
+        From a `ConstantEnthalpyBarostat` or a `Hugoniostat`.
     projection
         What the energy projection has added.
+    deformationWork
+        From a `BoxDeformation`.
+    bodyWork
+        From a `BodyForce`.
     """
 
     heat: unit.Quantity
     wallWork: unit.Quantity
     barostatWork: unit.Quantity
     projection: unit.Quantity
+    # Older pickles lack these two, and find the defaults in the class.
+    deformationWork: unit.Quantity = _NO_ENERGY
+    bodyWork: unit.Quantity = _NO_ENERGY
 
 
 @dataclass(frozen=True)

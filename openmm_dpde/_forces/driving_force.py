@@ -46,5 +46,11 @@ class DrivingForce(NativeForce):
         self._cpp.updateParametersInContext(addressOf(context))
 
 
+def findDrivingKinds(system: openmm.System) -> set[str]:
+    """The names of the classes of its DrivingForces."""
+    found = [native.DrivingForce.at(int(force.this)) for force in system.getForces()]
+    return {force.kind for force in found if force is not None}
+
+
 def _asTexts(properties: dict[str, Any]) -> dict[str, str]:
     return {name: str(value) for name, value in properties.items()}

@@ -14,6 +14,7 @@ import openmm
 from openmm import app, unit
 
 from .._errors import InvalidTypeError, InvalidValueError
+from .._forces.driving_force import findDrivingKinds
 from .._integrator import DPDEIntegrator, findIntegrator
 from .._observables.pressure import computePressureTensor, meanPressure
 from .._particles import findReservoirs
@@ -24,6 +25,9 @@ from .species import Amounts, getAmounts, sumFormationEnergies
 
 _ENERGY = unit.kilojoule_per_mole
 _ELEMENTS = {"Pxx": (0, 0), "Pyy": (1, 1), "Pzz": (2, 2), "Pxy": (0, 1), "Pxz": (0, 2), "Pyz": (1, 2)}
+_ENTRIES = {"Heat": "heat", "Wall Work": "wallWork", "Barostat Work": "barostatWork", "Projection": "projection"}
+#: The entries of the ledger that have a column only if the System has their Force.
+_WORKS = {"Deformation Work": ("deformationWork", "BoxDeformation"), "Body Work": ("bodyWork", "BodyForce")}
 
 
 class DPDEReporter:
@@ -56,7 +60,8 @@ class DPDEReporter:
     pressure
         Add the pressure and the six elements of its tensor (bar), and the volume of the box (nm^3).
     ledger
-        Add the four entries of the energy ledger, and the conserved energy (kJ/mol).
+        Add the first four entries of the energy ledger, and the conserved energy (kJ/mol). In a new file there follow
+        the work of a `BoxDeformation` and that of a `BodyForce`, if the System has one.
 
     Examples
     --------
@@ -92,10 +97,12 @@ class DPDEReporter:
         self._rates = RejectionRates()
         self._started: tuple[int, float] | None = None
         self._species: tuple[str, ...] | None = None  # known from the header on
+        self._works: tuple[str, ...] = ()
         self._out: Path | TextIO
         if isinstance(file, str | os.PathLike):
             self._out = createOutput(file, append)
-            self._species = _resume(self._out, self._header) if append else None
+            if append and (found := _resume(self._out, self._header)):
+                self._works, self._species = found
             self._needsHeader = self._species is None
         elif hasattr(file, "write"):
             self._out = file
@@ -146,8 +153,13 @@ class DPDEReporter:
             values += [meanPressure(simulation.context, tensor), *(float(tensor[ij]) for ij in _ELEMENTS.values())]
             values.append(state.getPeriodicBoxVolume().value_in_unit(unit.nanometer**3))
         if self._ledger:
-            entries = [entry.value_in_unit(_ENERGY) for entry in vars(integrator.getEnergyLedger()).values()]
-            values += [*entries, integrator.computeConservedEnergy().value_in_unit(_ENERGY)]
+            if self._species is None:
+                kinds = findDrivingKinds(simulation.system)
+                self._works = tuple(name for name, (_, kind) in _WORKS.items() if kind in kinds)
+            ledger = vars(integrator.getEnergyLedger())
+            entries = [*(ledger[entry] for entry in _ENTRIES.values()), integrator.computeConservedEnergy()]
+            entries += [ledger[_WORKS[name][0]] for name in self._works]
+            values += [entry.value_in_unit(_ENERGY) for entry in entries]
         values += [*formation, *(float(column.sum()) for column in amounts.values())]
         if self._progress:
             values.insert(0, f"{100 * step / self._totalSteps:.1f}%")
@@ -162,7 +174,7 @@ class DPDEReporter:
             findIntegrator(simulation.integrator), simulation.system.getNumParticles(), self._species, name
         )
 
-    def _header(self, species: tuple[str, ...]) -> str:
+    def _header(self, works: tuple[str, ...], species: tuple[str, ...]) -> str:
         timeUnit, energyUnit, temperatureUnit = ("reduced",) * 3 if self._reducedUnits else ("ps", "kJ/mole", "K")
         names = ["Progress (%)"] if self._progress else []
         names += ["Step", f"Time ({timeUnit})"]
@@ -173,8 +185,7 @@ class DPDEReporter:
             pressureUnit, volumeUnit = ("reduced",) * 2 if self._reducedUnits else ("bar", "nm^3")
             names += [f"{name} ({pressureUnit})" for name in ("Pressure", *_ELEMENTS)] + [f"Box Volume ({volumeUnit})"]
         if self._ledger:
-            entries = ("Heat", "Wall Work", "Barostat Work", "Projection", "Conserved Energy")
-            names += [f"{name} ({energyUnit})" for name in entries]
+            names += [f"{name} ({energyUnit})" for name in (*_ENTRIES, "Conserved Energy", *works)]
         if species:
             names += [f"Formation Energy ({energyUnit})", *(f"{name} (molecules)" for name in species)]
         names += ["Time Remaining"] if self._remainingTime else []
@@ -192,7 +203,7 @@ class DPDEReporter:
         out = self._out
         # The file may have been moved away or emptied, to make room on the disk.
         isNew = isinstance(out, Path) and (not out.exists() or (out.is_file() and out.stat().st_size == 0))
-        text = f"{self._header(species)}\n{row}\n" if self._needsHeader or isNew else f"{row}\n"
+        text = f"{self._header(self._works, species)}\n{row}\n" if self._needsHeader or isNew else f"{row}\n"
         if isinstance(out, Path):
             appendWhole(out, text.encode())
         else:
@@ -214,16 +225,17 @@ def _internalTemperature(integrator: DPDEIntegrator) -> float:
         raise
 
 
-def _resume(path: Path, createHeader: Callable[[tuple[str, ...]], str]) -> tuple[str, ...] | None:
-    """Drop a row that a killed run left unfinished. Return the species in the header, or None if there is none."""
+def _resume(path: Path, createHeader: Callable[..., str]) -> tuple[tuple[str, ...], tuple[str, ...]] | None:
+    """Drop a row that a killed run left unfinished. Return the works and species in the header, if there is one."""
     if path.stat().st_size == 0:
         return None
     with path.open("r+b") as stream:
         first = stream.readline(1 << 16).decode(errors="replace")
         species = tuple(re.findall(r'"([^" ]+) \(molecules\)"', first))
-        header, finished = createHeader(species), first.endswith("\n")
-        beforeSpecies = createHeader(("\0",)).partition("\0")[0]
-        isCutShort = header.startswith(first) or beforeSpecies.startswith(first[: len(beforeSpecies)])
+        works = tuple(name for name in _WORKS if name in first)
+        header, finished = createHeader(works, species), first.endswith("\n")
+        starts = [createHeader((*works, *more), ("\0",)).partition("\0")[0] for more in ((), *zip(_WORKS))]
+        isCutShort = header.startswith(first) or any(start.startswith(first[: len(start)]) for start in starts)
         if not (first.rstrip("\r\n") == header if finished else isCutShort):
             raise InvalidValueError(
                 f"Cannot append to {path}: its header is not {header}. Use the options "
@@ -231,4 +243,4 @@ def _resume(path: Path, createHeader: Callable[[tuple[str, ...]], str]) -> tuple
             )
         stream.seek(0)
         stream.truncate(sum(len(line) for line in stream if line.endswith(b"\n")))
-    return species if finished else None
+    return (works, species) if finished else None

@@ -37,7 +37,7 @@ def test_the_projection_undoes_verlets_error_and_not_the_drive(eachPlatform):
     for _ in range(2):
         integrator.step(10)
         context.getState(getEnergy=True)
-    heat, wallWork, barostatWork, projection = map(bare, vars(integrator.getEnergyLedger()).values())
+    heat, wallWork, barostatWork, projection, *_ = map(bare, vars(integrator.getEnergyLedger()).values())
     tolerance = start * (1e-5 if eachPlatform.precision == "single" else 1e-7)
     assert heat == pytest.approx(N * (2 * 0.8 + 10 * 0.8**2), abs=tolerance)
     assert min(abs(wallWork), abs(projection)) > 20 * tolerance and barostatWork == 0
