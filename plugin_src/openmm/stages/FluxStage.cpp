@@ -53,6 +53,9 @@ private:
             terms.resize(beads().size());
             for (std::size_t i = 0; i < terms.size(); i++)
                 terms[i].energy += tables.sumFormationEnergies(model().beadClass[i], &amounts[i * width]);
+            const std::vector<double> debts = particles.get(DebtField);
+            for (std::size_t i = 0; i < debts.size(); i++)
+                terms[i].energy += debts[i];
         }
         return terms;
     }

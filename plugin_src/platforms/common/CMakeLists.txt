@@ -7,7 +7,7 @@ set(basics kernels/Shared.inc kernels/Prelude.inc ${physics}/Scheme.inc kernels/
 dpde_embed(program ${basics} kernels/Math.inc ${physics}/Random.inc ${physics}/Entropy.inc ${physics}/Pair.inc
            ${physics}/Metropolis.inc ${physics}/Booking.inc ${physics}/PairStep.inc ${physics}/TypePairs.inc
            ${physics}/Potentials.inc kernels/Cells.inc kernels/Beads.inc kernels/Blocks.inc kernels/Driven.inc
-           kernels/Rounds.inc kernels/Energies.inc kernels/PairLoop.inc)
+           kernels/Rounds.inc kernels/Energies.inc kernels/PairLoop.inc ${physics}/Sites.inc kernels/Sites.inc)
 dpde_embed(sweep kernels/Sweep.inc)
 dpde_embed(heatPrelude ${basics} ${physics}/Heating.inc)
 dpde_embed(heatSources kernels/HeatSources.inc)

@@ -20,6 +20,8 @@ EnergySums HostEnergyKernel::sum() {
     for (int bead = 0; bead < host.size() && width > 0; bead++)
         formation +=
             model.variableEos.sumFormationEnergies(model.beadClass[bead], &host.fields[CompositionField][bead * width]);
+    for (const double debt : host.fields[DebtField])
+        formation += debt;
     return {static_cast<double>(kinetic), static_cast<double>(internal), static_cast<double>(reservoirs),
             static_cast<double>(formation)};
 }

@@ -35,7 +35,7 @@ typedef struct {
 
 // A PairTerm.
 typedef struct {
-    int evaluator, hasSlopes, hasExclusions, hasSeveralRows, isSparse, numClasses;
+    int evaluator, hasSlopes, hasExclusions, hasSeveralRows, isSparse, numClasses, numSites;
     int pairRows, embeddingRows, splines; // among the reals
     int classes, partners, exclusions;    // among the integers
 } ForceSettings;
