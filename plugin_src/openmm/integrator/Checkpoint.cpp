@@ -152,6 +152,12 @@ void writeStateNode(const NamedArrays& arrays, SerializationNode& node) {
             node.setDoubleProperty(attribute, arrays.getArray<double>(array).at(place));
         version = std::max(version, since);
     }
+    for (int i = 0; arrays.bytes.count(text("PlanarWall.", i, ".Place")) != 0; i++) {
+        const std::vector<double> place = arrays.getArray<double>(text("PlanarWall.", i, ".Place"));
+        node.setDoubleProperty(text("wallStart", i), place.at(0));
+        node.setDoubleProperty(text("wallPosition", i), place.at(1));
+        version = std::max(version, 4);
+    }
     // Not "version": integrators that read that property must not take this node for one of theirs.
     node.setIntProperty("dpdeVersion", version);
     node.setLongProperty("sweepNumber", arrays.get<long long>("SweepNumber").value_or(0));
@@ -190,6 +196,11 @@ std::optional<NamedArrays> readStateNode(const SerializationNode& node) {
         if (place == 0 ? node.hasProperty(attribute) : arrays.bytes.count(array) != 0)
             arrays.bytes[array] +=
                 isCount ? bytesOf(node.getLongProperty(attribute)) : bytesOf(node.getDoubleProperty(attribute));
+    for (int i = 0; node.hasProperty(text("wallStart", i)); i++) {
+        const double position = requireFinite("The State's wall", node.getDoubleProperty(text("wallPosition", i)));
+        const double start = node.getDoubleProperty(text("wallStart", i));
+        arrays.put(text("PlanarWall.", i, ".Place"), std::vector{start, position});
+    }
     for (const SerializationNode& field : node.getChildren())
         for (const auto& [name, attribute] : FieldFormats)
             if (field.getName() == name)

@@ -82,9 +82,16 @@ void Run::takeStep() {
 }
 
 void Run::synchronize() {
+    std::exception_ptr error;
     for (const auto& stage : stages)
-        stage->synchronize();
+        try {
+            stage->synchronize();
+        } catch (const ErrorAfterStep&) { // the other stages must still book their sums
+            error = std::current_exception();
+        }
     particles.synchronize();
+    if (error)
+        std::rethrow_exception(error);
 }
 
 void Run::checkStages() {
