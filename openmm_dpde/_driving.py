@@ -1,7 +1,7 @@
 """The methods of DPDEIntegrator that drive a system, and that tell what has come in and what has flowed."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -38,9 +38,11 @@ class EnergyLedger:
     wallWork: unit.Quantity
     barostatWork: unit.Quantity
     projection: unit.Quantity
-    # Older pickles lack these two, and find the defaults in the class.
-    deformationWork: unit.Quantity = _NO_ENERGY
-    bodyWork: unit.Quantity = _NO_ENERGY
+    deformationWork: unit.Quantity = field(default_factory=lambda: _NO_ENERGY)
+    bodyWork: unit.Quantity = field(default_factory=lambda: _NO_ENERGY)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"deformationWork": _NO_ENERGY, "bodyWork": _NO_ENERGY} | state)  # older pickles lack them
 
 
 @dataclass(frozen=True)
