@@ -24,15 +24,28 @@ void bindPressure(nb::module_& module) {
     module.def("getNumDimensions",
                [](std::uintptr_t context) { return getNumDimensions(*objectAt<Context>(context)); });
 
-    using Self = ConstantEnthalpyBarostat;
-    nb::class_<Self> bound(module, Self::ForceName);
-    withAddresses<OpenMM::Force>(bound)
-        .def_static("xml", [](double pressure, int frequency,
-                              const std::string& axes) { return toXml(Self(pressure, frequency, axes), "Force"); })
-        .def_static("Pressure", [] { return Self::Pressure; })
-        .def_prop_rw("defaultPressure", &Self::getDefaultPressure, &Self::setDefaultPressure)
-        .def_prop_rw("frequency", &Self::getFrequency, &Self::setFrequency)
-        .def_prop_ro("axes", &Self::getAxes);
+    using Barostat = ConstantEnthalpyBarostat;
+    nb::class_<Barostat> barostat(module, Barostat::ForceName);
+    withAddresses<OpenMM::Force>(barostat)
+        .def_static("xml", [](double pressure, int frequency, const std::string& axes,
+                              double tension) { return toXml(Barostat(pressure, frequency, axes, tension), "Force"); })
+        .def_static("Pressure", [] { return Barostat::Pressure; })
+        .def_static("SurfaceTension", [] { return Barostat::SurfaceTension; })
+        .def_prop_rw("defaultPressure", &Barostat::getDefaultPressure, &Barostat::setDefaultPressure)
+        .def_prop_rw("defaultSurfaceTension", &Barostat::getDefaultSurfaceTension, &Barostat::setDefaultSurfaceTension)
+        .def_prop_rw("frequency", &Barostat::getFrequency, &Barostat::setFrequency)
+        .def_prop_ro("axes", &Barostat::getAxes);
+
+    nb::class_<Hugoniostat, Barostat> hugoniostat(module, Hugoniostat::ForceName);
+    withAddresses<OpenMM::Force>(hugoniostat)
+        .def_static("xml",
+                    [](double pressure, double reference, int frequency, const std::string& axes) {
+                        return toXml(Hugoniostat(pressure, reference, frequency, axes), "Force");
+                    })
+        .def_static("Pressure", [] { return Hugoniostat::Pressure; })
+        .def_static("ReferencePressure", [] { return Hugoniostat::ReferencePressure; })
+        .def_prop_rw("defaultReferencePressure", &Hugoniostat::getDefaultReferencePressure,
+                     &Hugoniostat::setDefaultReferencePressure);
 }
 
 } // namespace dpde

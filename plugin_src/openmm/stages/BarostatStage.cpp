@@ -1,10 +1,9 @@
-// The stage of a ConstantEnthalpyBarostat: Metropolis moves of the volume, paid from the internal energies.
+// The stage of a ConstantEnthalpyBarostat or a Hugoniostat: which volume moves it proposes, and the work that it does.
 
 #include "core/model/Warnings.h"
-#include "openmm/forces/CutoffJumps.h"
 #include "openmm/forces/PairForceImpl.h"
 #include "openmm/stages/ConstantEnthalpyBarostat.h"
-#include "openmm/stages/Stages.h"
+#include "openmm/stages/VolumeMove.h"
 #include <openmm/CustomNonbondedForce.h>
 #include <openmm/NonbondedForce.h>
 
@@ -14,6 +13,10 @@ using namespace OpenMM;
 
 namespace dpde {
 namespace {
+
+/** In the RunRecord: the MoveWidth of each group of axes, and the Shock. */
+constexpr std::array<const char*, 3> WidthArrays = {"BarostatWidth", "BarostatWidth2", "BarostatWidth3"};
+constexpr const char* ShockArray = "Shock";
 
 /** The half-width of the moves in nm^3, tuned as by OpenMM's barostats, and the counts since it last changed. */
 struct MoveWidth {
@@ -31,255 +34,134 @@ struct MoveWidth {
     }
 };
 
-/** The internal energies before a move. Each one is read only where their total does not suffice. */
-struct Heat {
-    /** Without the reservoirs. */
-    double total;
-    std::vector<double> energies;
-    EosOfEachBead equations;
+/** Where a Hugoniostat began, the volume that its last move left, and all the work that it has done between them. */
+struct Shock {
+    double startVolume, volume, work;
 };
 
-/** How the internal energies pay for a move, and what that adds to the logarithm of the Metropolis ratio. */
-struct Payment {
-    double logRatio;
-    /** The energies after it. Without any, all but the reservoirs' are multiplied by `factor`. */
-    std::vector<double> energies;
-    double factor = 1;
-};
-
-/** In a longer molecule, a rigid move would shift neighbours against each other by many times their own strain. */
-constexpr int MostBeadsOfRigidMolecule = 12;
-
-/**
- * The sets of particles that a move translates rigidly: small molecules, and the beads of the others. A molecule with
- * periodic bonds is never one body, since it may be joined to its own image or lie in several images.
- */
-std::vector<std::vector<int>> findBodies(ContextImpl& context, const Beads& beads) {
-    std::vector<bool> hasPeriodicBond(beads.particleMass.size(), false);
-    for (const ForceImpl* impl : context.getForceImpls())
-        if (impl->getOwner().usesPeriodicBoundaryConditions())
-            for (const auto& bond : impl->getBondedParticles())
-                hasPeriodicBond[bond.first] = true;
-    std::vector<int> beadOfMain(beads.particleMass.size(), -1);
-    for (int bead = 0; bead < beads.size(); bead++)
-        beadOfMain[beads.mainParticle[bead]] = bead;
-
-    std::vector<std::vector<int>> bodies;
-    for (const std::vector<int>& molecule : context.getMolecules()) {
-        const auto numBeads =
-            std::count_if(molecule.begin(), molecule.end(), [&](int i) { return beadOfMain[i] >= 0; });
-        const bool isRigid = numBeads <= MostBeadsOfRigidMolecule &&
-                             std::none_of(molecule.begin(), molecule.end(), [&](int i) { return hasPeriodicBond[i]; });
-        if (isRigid)
-            bodies.push_back(molecule);
-        else
-            for (const int i : molecule)
-                if (const int bead = beadOfMain[i]; bead >= 0)
-                    bodies.emplace_back(beads.members.begin() + beads.firstMember[bead],
-                                        beads.members.begin() + beads.firstMember[bead + 1]);
-    }
-    return bodies;
-}
+double areaOf(const Box& box) { return box[0][0] * box[1][1]; }
 
 class BarostatStage : public Stage {
 public:
     explicit BarostatStage(const RunParts& run)
-        : Stage(run.particles), forces(run.forces), thermalPressure(run.thermalPressure), record(run.record),
+        : Stage(run.particles), forces(run.forces), record(run.record), move(run),
           stockCutoff(findStockCutoff(context.getSystem())) {}
 
-    void check(const Settings& settings, const Model* /*current*/) override {
-        const ConstantEnthalpyBarostat* barostat = findActive();
+    void check(const Settings& settings, const Model* current) override {
+        findActive();
         if (barostat == nullptr)
             return;
-        requireFinite(text("The parameter ", ConstantEnthalpyBarostat::Pressure), getPressure());
+        const std::string name = classOf(*barostat);
+        for (const auto& parameter : barostat->getDefaultParameters())
+            requireFinite(text("The parameter ", parameter.first), context.getParameter(parameter.first));
         for (const Force* other : forces.survey.enthalpyBarostats)
-            requireAlone(*barostat, *other, dynamic_cast<const ConstantEnthalpyBarostat&>(*other).getFrequency());
+            requireAlone(*other, dynamic_cast<const ConstantEnthalpyBarostat&>(*other).getFrequency());
         for (const Force* other : forces.survey.barostats)
-            requireAlone(*barostat, *other, describeBarostat(*other).frequency);
+            requireAlone(*other, describeBarostat(*other).frequency);
         if (!settings.getBoundaries(true).periodic)
-            throw Error("A ConstantEnthalpyBarostat needs a periodic box. Remove it, or call "
-                        "setUsesPeriodicBoundaryConditions(True) on the integrator.");
+            throw Error(text("A ", name, " needs a periodic box. Remove it, or call ",
+                             "setUsesPeriodicBoundaryConditions(True) on the integrator."));
         for (ForceImpl* impl : context.getForceImpls())
             if (const Force& force = impl->getOwner(); actsOnAllPairs(force) && !force.usesPeriodicBoundaryConditions())
-                throw Error(text("A ConstantEnthalpyBarostat needs a periodic box, but the ", describe(force),
+                throw Error(text("A ", name, " needs a periodic box, but the ", describe(force),
                                  " is not periodic. Make it so, or remove the barostat."));
         if (settings.numDimensions == 2 && barostat->getAxes() == "z")
-            throw Error("The ConstantEnthalpyBarostat scales only z, which plays no part in two dimensions. "
-                        "Give it the axes 'x', 'y' or 'xy'.");
+            throw Error(text("The ", name, " scales only z, which plays no part in two dimensions. ",
+                             "Give it the axes 'x', 'y' or 'xy'."));
+        if (barostat->requireUsableTension(getTension()) != 0 && settings.numDimensions == 2)
+            throw Error(text("The ", name, " has a surface tension of ", getTension(), " bar nm, but in two ",
+                             "dimensions the xy area is no surface. Set it to 0, and use the pressure."));
+        if (makesShock && current != nullptr && current->hasOnlyReservoirs())
+            throw Error("A Hugoniostat has nothing to heat, since every particle is a reservoir. Use another "
+                        "equation of state, or for constant temperature a ConstantEnthalpyBarostat.");
     }
 
-    void noticeEdits(bool /*ofPositionsOrSettings*/) override { jumpsAreCurrent = false; }
+    void noticeEdits(bool /*ofPositionsOrSettings*/) override { move.noticeEdits(); }
 
     void prepare() override {
-        due = findActive();
-        if (due != nullptr && (record.sweepNumber + 1) % due->getFrequency() != 0)
-            due = nullptr;
-        if (due != nullptr)
-            forces.requestEnergy();
+        findActive();
+        if (!makesShock)
+            record.arrays.bytes.erase(ShockArray);
+        group.reset();
+        if (barostat == nullptr || (record.sweepNumber + 1) % barostat->getFrequency() != 0)
+            return;
+        const std::vector<std::string>& groups = barostat->getGroups();
+        const std::size_t numGroups = groups.size() - (model().numDimensions == 2 && groups.back() == "z" ? 1 : 0);
+        group = record.sweepNumber / barostat->getFrequency() % numGroups;
+        forces.requestEnergy();
     }
 
     void apply() override {
-        if (due == nullptr)
+        if (!group)
             return;
-        const double volume = volumeOf(boxOf(context));
-        MoveWidth tuning = record.arrays.get<MoveWidth>("BarostatWidth").value_or(MoveWidth());
+        const double oldVolume = volumeOf(boxOf(context));
+        const double work = moveGroup(*group);
+        record.ledger.book("barostatWork", work);
+        if (makesShock)
+            followHugoniot(oldVolume, work);
+    }
+
+private:
+    /** Returns the work done on the particles. */
+    double moveGroup(std::size_t index) {
+        const Box box = boxOf(context);
+        const double volume = volumeOf(box);
+        MoveWidth tuning = record.arrays.get<MoveWidth>(WidthArrays.at(index)).value_or(MoveWidth());
         if (tuning.width == 0)
             tuning.width = 0.01 * volume;
         const scalar::NoiseKey key = scalar::noiseKeyOf(record.seed, record.sweepNumber);
         const scalar::RandomWords words = scalar::philox(key, scalar::BarostatStream, 0, 0);
         const double ratio = 1 + tuning.width / volume * (2 * scalar::uniformOf(words.a) - 1);
-        tuning.record(ratio > 0 && attempt(ratio, scalar::uniformOf(words.b)), volume);
-        record.arrays.put("BarostatWidth", tuning);
+        const Vec3 factors = factorsFor(barostat->getGroups()[index], std::max(ratio, 0.0));
+        const Box newBox = stretched(box, factors);
+        const double work =
+            getTension() * Bar * (areaOf(newBox) - areaOf(box)) - getPressure() * Bar * (volumeOf(newBox) - volume);
+        const bool isAccepted =
+            ratio > 0 && fitsCutoffs(newBox, factors) && move.attempt(factors, work, scalar::uniformOf(words.b));
+        tuning.record(isAccepted, volume);
+        record.arrays.put(WidthArrays.at(index), tuning);
+        return isAccepted ? work : 0;
     }
 
-private:
-    /** Tries to multiply the volume by `ratio`. Either way it leaves current forces and their energy. */
-    bool attempt(double ratio, double uniform) {
-        const Box box = boxOf(context);
-        const Vec3 stretch = stretchFor(ratio);
-        Box newBox = box;
-        for (Vector& vector : newBox)
-            for (int axis = 0; axis < 3; axis++)
-                vector[axis] *= stretch[axis];
-        if (!fitsCutoffs(newBox, stretch))
-            return false;
+    /**
+     * Scales the internal energies until all the work since the start is (P + P0)(V0 - V)/2. It counts the work and
+     * does not measure the energy, so that it undoes no heat or work from elsewhere.
+     */
+    void followHugoniot(double oldVolume, double workOfMove) {
+        Shock shock = record.arrays.get<Shock>(ShockArray).value_or(Shock());
+        if (!(std::abs(shock.volume / oldVolume - 1) < 1e-12)) // a box from the user is a new start
+            shock = {oldVolume, oldVolume, 0};
+        shock.volume = volumeOf(boxOf(context));
+        shock.work += workOfMove;
+        const double meanPressure = (getPressure() + context.getParameter(Hugoniostat::ReferencePressure)) / 2;
+        const double wanted = meanPressure * Bar * (shock.startVolume - shock.volume);
+        const double missing = wanted - shock.work, internal = missing != 0 ? particles.sumEnergies().internal : 0;
+        const bool canPay = internal > 0 && internal + missing > 0;
+        if (canPay) {
+            particles.getEnergyKernel().scale(1 + missing / internal);
+            record.ledger.book("barostatWork", missing);
+            shock.work = wanted;
+        }
+        record.arrays.put(ShockArray, shock);
+        if (!canPay && missing != 0)
+            throw ErrorAfterStep(text("The Hugoniostat must take ", -missing, " kJ/mol from the internal energies in ",
+                                      "step ", context.getStepCount(), ", but they hold only ", internal, " kJ/mol. ",
+                                      "Check that referencePressure is the pressure of the state at its start, lower ",
+                                      "the pressure in smaller stages, or use more particles."));
+    }
 
-        particles.synchronize(); // a fault of this step must not pass for one of the move
-        const double oldEnergy = forces.getEnergy();
-        const Heat heat = readHeat();
-        context.getPositions(positions);
-        const int numFreeBodies = moveBodies(stretch);
-        if (!jumpsAreCurrent)
-            jumps.update(context);
-        jumpsAreCurrent = true;
-        const double oldShift = jumps.computeShift(context);
-        const double volumeWork = getPressure() * Bar * (volumeOf(newBox) - volumeOf(box));
-        const auto undo = [&] {
-            setGeometry(box, positions);
-            if (model().hasThermalPressure())
-                particles.set(InternalEnergyField, heat.energies);
+    /** Those that multiply the volume by `ratio`. */
+    Vec3 factorsFor(const std::string& axes, double ratio) const {
+        const auto isScaled = [&](int axis) {
+            return axis < model().numDimensions && axes.find("xyz"[axis]) != std::string::npos;
         };
-        double newEnergy = 0, newShift = 0;
-        try {
-            setGeometry(newBox, moved);
-            newEnergy = forces.evaluate(true);
-            newShift = jumps.computeShift(context);
-            thermalPressure.findDensities(true);
-        } catch (...) {
-            undo();
-            throw;
-        }
-
-        const double work = newEnergy - oldEnergy + (newShift - oldShift) + volumeWork;
-        const std::optional<Payment> payment = model().hasOnlyReservoirs() ? share(work, heat) : scale(work, heat);
-        if (!payment || !(std::log(uniform) < numFreeBodies * std::log(ratio) + payment->logRatio)) {
-            undo();
-            forces.evaluate(true);
-            thermalPressure.findDensities(false);
-            return false;
-        }
-        if (payment->energies.empty())
-            particles.getEnergyKernel().scale(payment->factor);
-        else
-            particles.set(InternalEnergyField, payment->energies);
-        record.ledger.book("barostatWork", -volumeWork);
-        return true;
-    }
-
-    Heat readHeat() {
-        const auto isPlain = [](const EquationOfState& eos) { return isClassical(eos) || eos.isReservoir(); };
-        Heat heat = {particles.sumEnergies().internal, {}, thermalPressure.getEquations()};
-        if (model().hasThermalPressure() || model().hasOnlyReservoirs() ||
-            !std::all_of(model().classEos.begin(), model().classEos.end(), isPlain))
-            heat.energies = particles.get(InternalEnergyField);
-        return heat;
-    }
-
-    /** Reservoirs pay in equal shares. */
-    std::optional<Payment> share(double work, const Heat& heat) const {
-        Payment payment = {0, heat.energies};
-        const double each = work / beads().size();
-        for (int bead = 0; bead < beads().size(); bead++) {
-            payment.energies[bead] -= each;
-            payment.logRatio -= each * model().eosOfBead(bead).getTerms().reservoirBeta;
-        }
-        return payment;
-    }
-
-    /** The others pay by one factor, or not at all if they lack the energy. It scales each z = e/Theta alike. */
-    std::optional<Payment> scale(double work, const Heat& heat) {
-        const double left = heat.total - work;
-        const double factor = left / (model().hasThermalPressure() ? particles.sumEnergies().internal : heat.total);
-        if (!(factor > 0) || std::isinf(factor))
-            return std::nullopt;
-        double exponent = 0, entropyGain = 0;
-        for (int bead = 0; bead < beads().size(); bead++) {
-            if (const EquationOfState& eos = model().eosOfBead(bead); isClassical(eos)) {
-                exponent += 1 + eos.getTerms().classical;
-            } else if (!eos.isReservoir()) {
-                const EosAtConditions local = heat.equations[bead];
-                exponent += 1;
-                entropyGain += local.entropy(factor * heat.energies[bead]) - local.entropy(heat.energies[bead]);
-            }
-        }
-        return Payment{exponent * std::log(factor) + std::log(heat.total / left) + entropyGain, {}, factor};
-    }
-
-    Vec3 stretchFor(double ratio) const {
-        const auto isScaled = [&](int axis) { return axis < model().numDimensions && due->scales(axis); };
         const int numAxes = int{isScaled(0)} + int{isScaled(1)} + int{isScaled(2)};
         const double factor = std::pow(ratio, 1.0 / numAxes);
         return {isScaled(0) ? factor : 1, isScaled(1) ? factor : 1, isScaled(2) ? factor : 1};
     }
 
-    /**
-     * Fills `moved` with each body translated as its centre is stretched. Returns how many are free. The centre of
-     * one that is tied to walls is theirs, and is no degree of freedom.
-     */
-    int moveBodies(const Vec3& stretch) {
-        const auto shiftOf = [&](const Vec3& r) {
-            return Vec3(r[0] * (stretch[0] - 1), r[1] * (stretch[1] - 1), r[2] * (stretch[2] - 1));
-        };
-        const std::vector<double>& masses = beads().particleMass;
-        if (bodies.empty())
-            bodies = findBodies(context, beads());
-        moved = positions;
-        int numFree = 0;
-        if (bodies.size() == positions.size()) {
-            for (std::size_t i = 0; i < positions.size(); i++) {
-                moved[i] = positions[i] + shiftOf(positions[i]);
-                numFree += masses[i] > 0 ? 1 : 0;
-            }
-            return numFree;
-        }
-        for (const std::vector<int>& body : bodies) {
-            Vec3 moment, anchors;
-            double mass = 0, numAnchors = 0;
-            for (const int i : body) {
-                moment += positions[i] * masses[i];
-                mass += masses[i];
-                if (masses[i] == 0 && !context.getSystem().isVirtualSite(i)) {
-                    anchors += positions[i];
-                    numAnchors++;
-                }
-            }
-            numFree += numAnchors == 0 ? 1 : 0;
-            const Vec3 shift = shiftOf(numAnchors == 0 ? moment / mass : anchors / numAnchors);
-            for (const int i : body)
-                moved[i] = positions[i] + shift;
-        }
-        return numFree;
-    }
-
-    void setGeometry(const Box& box, const std::vector<Vec3>& where) {
-        context.setPeriodicBoxVectors(box[0], box[1], box[2]);
-        context.setPositions(where);
-        if (beads().hasVirtualSites) // a site need not follow a single body
-            context.computeVirtualSites();
-    }
-
     /** Warns once if a tenth of a hundred moves do not fit. */
-    bool fitsCutoffs(const Box& box, const Vec3& stretch) {
+    bool fitsCutoffs(const Box& box, const Vec3& factors) {
         double cutoff = std::max({stockCutoff, model().getSearchCutoff()});
         for (ForceImpl* impl : context.getForceImpls())
             if (const auto* ours = dynamic_cast<const PairForceImpl*>(impl))
@@ -287,35 +169,41 @@ private:
         if (numChecked++ % 100 == 0)
             numTooSmall = 0;
         for (int axis = 0; axis < 3; axis++)
-            if (stretch[axis] < 1 && box[axis][axis] < 2 * cutoff) {
+            if (factors[axis] < 1 && box[axis][axis] < 2 * cutoff) {
                 if (++numTooSmall == 10 && !std::exchange(hasWarned, true))
-                    warn(text("The ConstantEnthalpyBarostat keeps rejecting moves that would make the box too small "
-                              "along ",
-                              "xyz"[axis], " for the cutoff of ", cutoff, " nm, so the pressure stays below ",
-                              getPressure(), " bar. Use more particles, a shorter cutoff or a lower pressure."));
+                    warn(text("The ", classOf(*barostat), " keeps rejecting moves that would make the box too small ",
+                              "along ", "xyz"[axis], " for the cutoff of ", cutoff, " nm, so the pressure stays below ",
+                              getPressure(), " bar. Use more particles, a shorter cutoff or a lower pressure.",
+                              barostat->getGroups().size() > 1
+                                  ? " If nothing holds the shape of the box, as in a fluid, use one group of axes."
+                                  : ""));
                 return false;
             }
         return true;
     }
 
-    const ConstantEnthalpyBarostat* findActive() const {
+    void findActive() {
+        barostat = nullptr;
         for (const Force* force : forces.survey.enthalpyBarostats)
-            if (const auto* barostat = dynamic_cast<const ConstantEnthalpyBarostat*>(force);
-                barostat->getFrequency() > 0)
-                return barostat;
-        return nullptr;
+            if (const auto* ours = dynamic_cast<const ConstantEnthalpyBarostat*>(force);
+                barostat == nullptr && ours->getFrequency() > 0)
+                barostat = ours;
+        makesShock = dynamic_cast<const Hugoniostat*>(barostat) != nullptr;
     }
 
-    /** In bar. */
-    double getPressure() const { return context.getParameter(ConstantEnthalpyBarostat::Pressure); }
+    /** In bar, and in bar nm. */
+    double getPressure() const {
+        return context.getParameter(makesShock ? Hugoniostat::Pressure : ConstantEnthalpyBarostat::Pressure);
+    }
+    double getTension() const {
+        return makesShock ? 0 : context.getParameter(ConstantEnthalpyBarostat::SurfaceTension);
+    }
 
-    static void requireAlone(const Force& barostat, const Force& other, int otherFrequency) {
-        if (&other != &barostat && otherFrequency != 0)
-            throw Error(text("The System has a ConstantEnthalpyBarostat and also a ", describe(other),
+    void requireAlone(const Force& other, int otherFrequency) const {
+        if (&other != barostat && otherFrequency != 0)
+            throw Error(text("The System has a ", classOf(*barostat), " and also a ", describe(other),
                              ". Remove one, or switch it off with setFrequency(0)."));
     }
-
-    static bool isClassical(const EquationOfState& eos) { return eos.getKind() == EquationOfState::Kind::Classical; }
 
     static bool actsOnAllPairs(const Force& force) {
         return dynamic_cast<const PairForce*>(&force) != nullptr ||
@@ -324,15 +212,14 @@ private:
     }
 
     SystemForces& forces;
-    ThermalPressure& thermalPressure;
     RunRecord& record;
+    VolumeMove move;
     const double stockCutoff;
-    /** The barostat, if this step ends with a move. */
-    const ConstantEnthalpyBarostat* due = nullptr;
-    std::vector<std::vector<int>> bodies;
-    CutoffJumps jumps;
-    bool jumpsAreCurrent = false;
-    std::vector<Vec3> positions, moved;
+    /** The one that is switched on, if any, and whether it is a Hugoniostat. */
+    const ConstantEnthalpyBarostat* barostat = nullptr;
+    bool makesShock = false;
+    /** Whose turn it is, if this step ends with a move. */
+    std::optional<std::size_t> group;
     std::int64_t numChecked = 0, numTooSmall = 0;
     bool hasWarned = false;
 };
