@@ -1,6 +1,7 @@
-"""What a measurement of the pressure and the barostat cost, on one thread of the CPU platform.
+"""What a measurement of the pressure and the barostats cost, on one thread of the CPU platform.
 
-Times are the process's processor time. A report includes fetching its State.
+Times are the process's processor time. A report includes fetching its State. The target for a step with a
+barostat is at most 1.15 plain steps.
 """
 
 import io
@@ -9,7 +10,7 @@ import openmm
 from fluid import Fluid
 from openmm import app
 from output import reportOf, timed
-from timing import createParser, milliseconds, parseOptions, printTable, ratio, takeTurns
+from timing import Timer, createParser, milliseconds, parseOptions, printTable, ratio, takeTurns
 
 import openmm_dpde as dpde
 
@@ -27,14 +28,26 @@ def createSimulation(fluid: Fluid, *forces: openmm.Force) -> app.Simulation:
     return simulation
 
 
+def timeStep(simulation: app.Simulation) -> Timer:
+    """The mean of 25 steps, which hold one move of a barostat."""
+    timer = timed(lambda: simulation.integrator.step(25))
+    return lambda: timer() / 25
+
+
 def main() -> None:
     options = parseOptions(createParser(__doc__, rounds=11, threads=False))
     fluid = Fluid(1000 if options.quick else 32_000, "soft")
     plain = createSimulation(fluid)
-    squeezed = createSimulation(fluid, dpde.ConstantEnthalpyBarostat(dpde.reduced.pressure(23.66)))
+    pressure = dpde.reduced.pressure(23.66)  # the fluid's own, so that all keep its density
+    barostats = {
+        "the barostat": dpde.ConstantEnthalpyBarostat(pressure),
+        "three groups of axes": dpde.ConstantEnthalpyBarostat(pressure, axes="x,y,z"),
+        "a surface tension": dpde.ConstantEnthalpyBarostat(pressure, axes="xy,z", surfaceTension=1),
+        "the Hugoniostat": dpde.Hugoniostat(pressure, pressure),
+    }
     timers = {
-        "50 steps": timed(lambda: plain.integrator.step(50)),
-        "50 steps with the barostat": timed(lambda: squeezed.integrator.step(50)),
+        "a step": timeStep(plain),
+        **{f"a step with {name}": timeStep(createSimulation(fluid, force)) for name, force in barostats.items()},
         "computePressureTensor": timed(lambda: dpde.computePressureTensor(plain), 3),
         "DPDEReporter": timed(reportOf(plain, dpde.DPDEReporter(io.StringIO(), 1)), 3),
         "DPDEReporter(pressure=True)": timed(reportOf(plain, dpde.DPDEReporter(io.StringIO(), 1, pressure=True)), 3),
@@ -42,7 +55,7 @@ def main() -> None:
     }
     takeTurns(timers, 1)  # first calls fill caches
     times = takeTurns(timers, options.rounds)
-    rows = [(name, milliseconds(seconds), ratio(seconds, times["50 steps"] / 50)) for name, seconds in times.items()]
+    rows = [(name, milliseconds(seconds), ratio(seconds, times["a step"])) for name, seconds in times.items()]
     printTable((f"{fluid.numParticles:,} particles", "ms", "steps"), rows)
 
 
