@@ -46,6 +46,7 @@ void registerXmlProxies() {
     registerProxy<DPDEIntegrator, IntegratorProxy>();
     registerForces(AllForces());
     registerProxy<ConstantEnthalpyBarostat>();
+    registerProxy<Hugoniostat>();
 }
 
 } // namespace dpde
