@@ -96,8 +96,8 @@ class Theirs:
             self._lammps.commands_string(f"""
                 units         metal
                 atom_style    dpd
-                read_data     "{folder}/start.data"
-                fix           0 all rx "{KINETICS}" none {solver}
+                fix           rx all rx "{KINETICS}" none {solver}
+                read_data     "{folder}/start.data" fix rx_SPECIES NULL rx_SPECIES
                 comm_modify   vel yes
                 neighbor      0.5 bin
                 neigh_modify  every 1 delay 0 check yes
@@ -110,10 +110,7 @@ class Theirs:
                 thermo_style  custom step ke c_sums[1] c_sums[2] c_sums[3]
                 timestep      {STEP}
             """)
-        amounts = ours.getAmounts()
-        self._names, self._count = list(amounts), ours.context.getSystem().getNumParticles()
-        for name, values in amounts.items():
-            self._column(f"d_{name}")[:] = values[self._column("id") - 1]
+        self._names, self._count = list(ours.getAmounts()), ours.context.getSystem().getNumParticles()
         self._lammps.command("run 0 post no")
 
     def _column(self, name: str) -> np.ndarray:
