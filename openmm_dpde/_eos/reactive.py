@@ -161,6 +161,9 @@ class ReactiveEOS(EOS):
         By default the volume of the periodic box at the time, over the number of beads.
     heatCapacityOffset : kJ/mol/K
         Added to the heat capacity of each particle, whatever it holds. It may be negative.
+    rateTemperature
+        With "particle", the rates follow the particle's own temperature. With "lucy" they follow the harmonic mean over
+        the particle and its neighbours within the integrator's longest cutoff, weighted as by `fix rx ... lucy`.
 
     Examples
     --------
@@ -179,6 +182,7 @@ class ReactiveEOS(EOS):
         reactions: Iterable[Reaction],
         particleVolume: Value = None,
         heatCapacityOffset: Value = 0,
+        rateTemperature: str = "particle",
     ) -> None:
         planar = unit.is_quantity(particleVolume) and particleVolume.unit.is_compatible(_AREA.unit)
         cpp = native.EquationOfState.reactive(
@@ -186,6 +190,7 @@ class ReactiveEOS(EOS):
             _natives("reactions", reactions, Reaction),
             None if particleVolume is None else (_AREA if planar else _VOLUME).scalar("particleVolume", particleVolume),
             HEAT_CAPACITY.scalar("heatCapacityOffset", heatCapacityOffset),
+            asText("rateTemperature", rateTemperature),
         )
         self._hold(cpp)
 
@@ -198,6 +203,8 @@ class ReactiveEOS(EOS):
         units: str,
         *,
         keyword: str | None = None,
+        particleVolume: Value = None,
+        rateTemperature: str = "particle",
     ) -> "ReactiveEOS":
         """The model of LAMMPS's `fix rx` and `fix eos/table/rx`, with LAMMPS's zero of energy.
 
@@ -215,13 +222,17 @@ class ReactiveEOS(EOS):
             "metal", "real" or "lj", as in the script's `units` command.
         keyword
             The section of the table, if there are several.
+        particleVolume : nm^3, or nm^2 in two dimensions
+            As in the constructor. The default is LAMMPS's.
+        rateTemperature
+            "particle" for `fix rx ... none`, and "lucy" for `fix rx ... lucy`.
         """
 
         def createSpecies(name: str, temperatures: Value, energies: Value, formationEnergy: float) -> Species:
             return Species(name, TabulatedEOS(temperatures, energies), formationEnergy)
 
         species, reactions = readMechanism((kinetics, table, thermo), units, keyword, createSpecies, Reaction)
-        return cls(species, reactions, heatCapacityOffset=HEAT_CAPACITY_OFFSET)
+        return cls(species, reactions, particleVolume, HEAT_CAPACITY_OFFSET, rateTemperature)
 
     @property
     def species(self) -> tuple[Species, ...]:
@@ -244,15 +255,23 @@ class ReactiveEOS(EOS):
         """What is added to each particle's heat capacity, in kJ/mol/K."""
         return HEAT_CAPACITY.quantity(self._cpp.mechanism.heatCapacityOffset)
 
+    @property
+    def rateTemperature(self) -> str:
+        """The temperature that the rates follow: "particle" or "lucy"."""
+        return self._cpp.mechanism.rateTemperature
+
     def _arguments(self) -> tuple[Any, ...]:
-        return self.species, self.reactions, self._cpp.mechanism.particleVolume, self._cpp.mechanism.heatCapacityOffset
+        cpp = self._cpp.mechanism
+        return self.species, self.reactions, cpp.particleVolume, cpp.heatCapacityOffset, cpp.rateTemperature
 
     def _key(self) -> tuple[Any, ...]:
         return (self._kind, *self._arguments())
 
     def __repr__(self) -> str:
         equations = [" -> ".join(map(_equationSide, (each.reactants, each.products))) for each in self.reactions]
-        return f"{type(self).__name__}({'; '.join([', '.join(each.name for each in self.species), *equations])})"
+        options = [] if self.rateTemperature == "particle" else [f"rateTemperature={self.rateTemperature!r}"]
+        parts = [", ".join(each.name for each in self.species), *equations, *options]
+        return f"{type(self).__name__}({'; '.join(parts)})"
 
 
 def _side(argument: str, side: Mapping[str, float]) -> dict[str, float]:

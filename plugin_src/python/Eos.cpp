@@ -43,10 +43,11 @@ void bindEos(nb::module_& module) {
         .def_static(
             "reactive",
             [](std::vector<Species> species, std::vector<Reaction> reactions, std::optional<double> volume,
-               double offset) {
-                return Self(std::make_shared<Mechanism>(std::move(species), std::move(reactions), volume, offset));
+               double offset, const std::string& rateTemperature) {
+                return Self(std::make_shared<Mechanism>(std::move(species), std::move(reactions), volume, offset,
+                                                        rateTemperature));
             },
-            nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
+            nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
         .def("withGruneisen", &Self::withGruneisen)
         .def("withoutGruneisen", &Self::withoutGruneisen)
         .def_prop_ro("kind", &Self::getKindName)
@@ -74,7 +75,8 @@ void bindEos(nb::module_& module) {
         .def_ro("species", &Mechanism::species, nb::rv_policy::copy)
         .def_ro("reactions", &Mechanism::reactions, nb::rv_policy::copy)
         .def_ro("particleVolume", &Mechanism::particleVolume)
-        .def_ro("heatCapacityOffset", &Mechanism::heatCapacityOffset);
+        .def_ro("heatCapacityOffset", &Mechanism::heatCapacityOffset)
+        .def_prop_ro("rateTemperature", &Mechanism::getRateTemperature);
 
     module.def("getLocalDensities", [](Run& run) { return toArray(run.getLocalDensities()); });
     module.def("setInternalTemperatures",

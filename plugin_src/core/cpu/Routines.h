@@ -48,6 +48,11 @@ struct SelectJob {
     int exclusionSpan;
 };
 
+/** The first two are the sums of the last two over a point's neighbours, each times its Lucy weight. */
+struct alignas(16) NeighbourSums {
+    float weight, weightedBeta, one, beta;
+};
+
 enum class MathFunction { Log, Log1p, Exp, Expm1, CosOfTurns, SinOfTurns, Reciprocal, InverseSqrt, Sqrt };
 
 struct Routines {
@@ -75,6 +80,9 @@ struct Routines {
     /** Replaces each point's class by the slope of its embedding. Returns false if a density is past its table. */
     bool (*embed)(const float* rows, const float* splines, const float* densities, ScaledPosition* points, int count,
                   double& energy);
+    /** Adds the pairs to their points' sums. */
+    void (*sumNeighbours)(const Metric& metric, const ScaledPosition* scaled, float inverseCutoff,
+                          const SlotPair* pairs, int count, NeighbourSums* sums);
     /** For tests: applies a function in place. `count` is a multiple of 64. */
     void (*evaluate)(MathFunction function, float* values, int count);
 };

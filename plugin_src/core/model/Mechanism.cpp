@@ -64,9 +64,13 @@ double Reaction::getOrder() const {
 }
 
 Mechanism::Mechanism(std::vector<Species> givenSpecies, std::vector<Reaction> givenReactions,
-                     std::optional<double> particleVolume, double heatCapacityOffset)
+                     std::optional<double> particleVolume, double heatCapacityOffset,
+                     const std::string& rateTemperature)
     : species(std::move(givenSpecies)), reactions(std::move(givenReactions)), particleVolume(particleVolume),
-      heatCapacityOffset(requireFinite("heatCapacityOffset", heatCapacityOffset)) {
+      heatCapacityOffset(requireFinite("heatCapacityOffset", heatCapacityOffset)), averages(rateTemperature == "lucy") {
+    if (rateTemperature != getRateTemperature())
+        throw InvalidValue(text("rateTemperature is '", rateTemperature, "'. Give 'particle' for a particle's own ",
+                                "temperature, or 'lucy' for the mean around it."));
     if (particleVolume)
         requirePositive("particleVolume", *particleVolume);
     if (species.empty() || species.size() > scalar::MaxSpecies)
@@ -145,7 +149,7 @@ std::vector<double> Mechanism::pack(const std::vector<std::string>& names) const
     };
     const int width = static_cast<int>(names.size());
     std::vector<double> numbers = {static_cast<double>(knots.size()), static_cast<double>(reactions.size()),
-                                   particleVolume.value_or(0)};
+                                   particleVolume.value_or(0), averages ? 1.0 : 0.0};
     const auto append = [&](int count) {
         numbers.resize(numbers.size() + count, 0);
         return &numbers[numbers.size() - count];

@@ -33,12 +33,13 @@ struct Reaction {
 class Mechanism {
 public:
     Mechanism(std::vector<Species> species, std::vector<Reaction> reactions, std::optional<double> particleVolume,
-              double heatCapacityOffset);
+              double heatCapacityOffset, const std::string& rateTemperature = "particle");
 
     /** The place of a species, or -1. */
     int find(const std::string& name) const;
     /** Whether all species are classical, and so every composition is. */
     bool isClassical() const { return knots.size() == 1; }
+    const char* getRateTemperature() const { return averages ? "lucy" : "particle"; }
     /** A Reactor of physics/VariableEos.inc, with a column for each of `names`, among which are all our species. */
     std::vector<double> pack(const std::vector<std::string>& names) const;
     /** That for the species in their own order. */
@@ -55,6 +56,8 @@ public:
     const std::optional<double> particleVolume;
     /** A heat capacity that the particle has besides those of its molecules. It may be negative. */
     const double heatCapacityOffset;
+    /** Whether the rates take the Lucy mean of the temperatures around a bead, and not its own. */
+    const bool averages;
 
 private:
     void checkNames() const;

@@ -1,6 +1,6 @@
 #pragma once
 
-// physics/VariableEos.inc and physics/Kinetics.inc on plain doubles.
+// physics/VariableEos.inc on plain doubles.
 
 #include "core/physics/Scalar.h"
 
@@ -15,8 +15,6 @@ using std::cbrt, std::exp, std::expm1, std::fabs, std::log;
 #define DPDE_FUNCTION inline
 #define DPDE_GLOBAL
 #include "core/physics/VariableEos.inc"
-
-#include "core/physics/Kinetics.inc"
 #undef DPDE_FUNCTION
 #undef DPDE_GLOBAL
 

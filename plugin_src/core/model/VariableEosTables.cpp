@@ -114,6 +114,7 @@ void VariableEosTables::addMechanism(const Mechanism& mechanism, double* ofClass
     maxReactions = std::max(maxReactions, static_cast<int>(mechanism.reactions.size()));
     for (const Reaction& reaction : mechanism.reactions)
         needsVolume |= !mechanism.particleVolume && reaction.getOrder() != 1;
+    needsNeighbours |= mechanism.averages && !mechanism.reactions.empty();
     if (mechanism.isClassical())
         return;
 

@@ -33,6 +33,8 @@ struct VariableEosTables {
     int maxReactions = 0;
     /** Whether the rate of any reaction depends on the box. */
     bool needsVolume = false;
+    /** Whether any takes the temperatures of the neighbours. */
+    bool needsNeighbours = false;
 
     /** The numbers of each class, in which a table has -1 as its classical term, and then the Reactors. */
     std::vector<double> numbers;

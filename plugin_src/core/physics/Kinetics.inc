@@ -20,13 +20,22 @@ typedef struct {
     unsigned char at[MaxReactions + 1];
 } Indices;
 
+// Over a bead's neighbours, the sums of the Lucy weight L and of L / kT. The bead itself has the weight 1.
+typedef struct {
+    Wide weight, beta;
+} Neighbourhood;
+
+// A neighbour at 0 K stops the reactions, and must leave the sums finite in single precision.
+DPDE_FUNCTION Wide boundedBeta(Wide kT) { return 1.0f / (kT > 1e-20f ? kT : 1e-20f); }
+
 // What stays the same during a step.
 typedef struct {
     Reactor reactor;
-    Wide scale;     // Theta
-    Wide logVolume; // of the particle
-    Wide trace;     // in molecules
-    bool hasLists;  // they do not pay for one explicit step
+    Wide scale;               // Theta
+    Wide logVolume;           // of the particle
+    Wide trace;               // in molecules
+    Wide ownShare, otherBeta; // the rates take ownShare / kT + otherBeta as their 1 / kT
+    bool hasLists;            // they do not pay for one explicit step
     Indices reactionsThatChange[MaxSpecies];
 } Vessel;
 
@@ -135,7 +144,7 @@ DPDE_FUNCTION bool findRates(const Vessel* vessel, Contents* contents, Extents* 
     contents->knot = state.knot;
     if (!(contents->energy > 0.0f && state.capacity > 0.0f))
         return false;
-    Wide beta = 1.0f / (state.kT * vessel->scale);
+    Wide ownBeta = vessel->ownShare / (state.kT * vessel->scale), beta = ownBeta + vessel->otherBeta;
     if (withSlopes)
         findWarming(vessel, state, &slopes->rows[reactor->numReactions]);
 
@@ -164,7 +173,7 @@ DPDE_FUNCTION bool findRates(const Vessel* vessel, Contents* contents, Extents* 
             row->of[other] = 0.0f;
         for (int other = 0; supplySlope != 0.0f && other < reactor->numReactions; other++)
             row->of[other] = rateConstant * action * supplySlope * reactionOf(vessel, other)[HeatAt];
-        row->of[reactor->numReactions] = rates->of[r] * (exponent + barrier);
+        row->of[reactor->numReactions] = rates->of[r] * (exponent + barrier) * (ownBeta / beta);
         for (int place = 0; place < (int)reaction[NumReactantsAt]; place++) {
             int species = (int)reaction[ChangesAt + reactor->numSpecies + 2 * place];
             addChanges(vessel, species, rateConstant * supply * massAction(vessel, reaction, contents->amounts, place),
@@ -346,11 +355,14 @@ DPDE_FUNCTION Wide proposeSubstep(const Vessel* vessel, Contents* contents, Wide
 
 // `logVolume` is that of a particle whose EOS names none. Returns false if the kinetics could not be followed to the
 // end.
-DPDE_FUNCTION bool react(Reactor reactor, Wide scale, Wide logVolume, Wide time, Contents* contents) {
+DPDE_FUNCTION bool react(Reactor reactor, Wide scale, Wide logVolume, Neighbourhood around, Wide time,
+                         Contents* contents) {
     Vessel vessel; // without an initializer, which would clear all the lists
     vessel.reactor = reactor;
     vessel.scale = scale;
     vessel.logVolume = reactor.volume > 0.0f ? log(reactor.volume) : logVolume;
+    vessel.ownShare = reactor.averages ? 1.0f / (1.0f + around.weight) : 1.0f;
+    vessel.otherBeta = reactor.averages ? vessel.ownShare * around.beta : 0.0f;
     vessel.trace = 0.0f;
     vessel.hasLists = false;
     for (int k = 0; k < reactor.numSpecies; k++)

@@ -41,7 +41,8 @@ enum { LogPrefactorAt, TemperatureExponentAt, ActivationEnergyAt, HeatAt, OrderA
 // particle itself. Between two knots the heat capacities are constant.
 typedef struct {
     int numSpecies, numKnots, numReactions;
-    Wide volume; // 0 for the default
+    Wide volume;   // 0 for the default
+    bool averages; // the rates take the mean temperature around the bead
     DPDE_GLOBAL const Wide *formationEnergies, *reactions, *knots;
 } Reactor;
 
@@ -54,7 +55,8 @@ DPDE_FUNCTION Reactor reactorAt(DPDE_GLOBAL const Wide* start, int numSpecies) {
     reactor.numKnots = (int)start[0];
     reactor.numReactions = (int)start[1];
     reactor.volume = start[2];
-    reactor.formationEnergies = start + 3;
+    reactor.averages = start[3] != 0.0f;
+    reactor.formationEnergies = start + 4;
     reactor.reactions = reactor.formationEnergies + numSpecies;
     reactor.knots = reactor.reactions + (Offset)reactor.numReactions * reactionLength(numSpecies);
     return reactor;

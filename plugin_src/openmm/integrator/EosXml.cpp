@@ -34,13 +34,16 @@ std::shared_ptr<const Mechanism> readMechanism(const SerializationNode& node) {
     std::optional<double> volume;
     if (node.hasProperty("particleVolume"))
         volume = node.getDoubleProperty("particleVolume");
-    return std::make_shared<const Mechanism>(species, reactions, volume, node.getDoubleProperty("heatCapacityOffset"));
+    return std::make_shared<const Mechanism>(species, reactions, volume, node.getDoubleProperty("heatCapacityOffset"),
+                                             node.getStringProperty("rateTemperature", "particle"));
 }
 
 void writeMechanism(const Mechanism& mechanism, SerializationNode& node) {
     node.setDoubleProperty("heatCapacityOffset", mechanism.heatCapacityOffset);
     if (mechanism.particleVolume)
         node.setDoubleProperty("particleVolume", *mechanism.particleVolume);
+    if (mechanism.averages)
+        node.setStringProperty("rateTemperature", mechanism.getRateTemperature());
     SerializationNode& species = node.createChildNode("Species");
     for (const Species& each : mechanism.species)
         writeEos(each.eos, species.createChildNode("EOS")

@@ -1,5 +1,6 @@
 #include "openmm/integrator/IntegratorXml.h"
 
+#include "core/model/Mechanism.h"
 #include "openmm/integrator/EosXml.h"
 
 using OpenMM::SerializationNode;
@@ -7,7 +8,18 @@ using OpenMM::SerializationNode;
 namespace dpde {
 namespace {
 
-constexpr int IntegratorVersion = 2;
+constexpr int IntegratorVersion = 3;
+
+/** The oldest that holds the settings, so that earlier releases refuse only what they would misread. */
+int versionFor(const Settings& settings) {
+    const auto averages = [](const EquationOfState& eos) {
+        return eos.getMechanism() != nullptr && eos.getMechanism()->averages;
+    };
+    bool isNew = averages(settings.eos);
+    for (const auto& entry : settings.typeEos)
+        isNew |= averages(entry.second);
+    return isNew ? 3 : 2;
+}
 
 void write(SerializationNode& node, const char* name, double value) { node.setDoubleProperty(name, value); }
 void write(SerializationNode& node, const char* name, int value) { node.setIntProperty(name, value); }
@@ -62,7 +74,7 @@ void writeIntegrator(const DPDEIntegrator& integrator, SerializationNode& node) 
     const Settings& settings = integrator.getSettings();
 #define DPDE_WRITE(Type, name, initial, version, check) write(node, #name, settings.name);
     DPDE_SETTINGS(DPDE_WRITE)
-    node.setIntProperty("version", IntegratorVersion)
+    node.setIntProperty("version", versionFor(settings))
         .setDoubleProperty("stepSize", integrator.getStepSize())
         .setDoubleProperty("constraintTolerance", integrator.getConstraintTolerance())
         .setIntProperty("integrationForceGroups", integrator.getIntegrationForceGroups())

@@ -1,45 +1,91 @@
 #include "platforms/reference/HostReactionKernel.h"
 
+#include "core/model/EosAtConditions.h"
 #include "core/model/Mechanism.h"
+#include "openmm/kernels/ContextAccess.h"
+#include "platforms/reference/ReferencePairs.h"
 
 #include <mutex>
 
 namespace dpde {
+namespace {
+
+std::optional<scalar::Reactor> reactorOfBead(const Model& model, int bead) {
+    const VariableEosTables& tables = model.variableEos;
+    const auto start = static_cast<std::size_t>(tables.getNumbers(model.beadClass[bead])[scalar::ReactorAt]);
+    return start == 0 ? std::nullopt : std::optional(scalar::reactorAt(&tables.numbers[start], tables.getNumSpecies()));
+}
+
+double kTOfBead(const HostBeads& host, int bead) {
+    const double energy = host.fields[InternalEnergyField][bead], scale = host.scaleOf(bead);
+    const std::optional<scalar::Reactor> reactor = reactorOfBead(*host.model, bead);
+    if (!reactor)
+        return 1 / EosAtConditions(host.model->eosOfBead(bead), scale).beta(energy);
+    const double* const amounts = &host.fields[CompositionField][static_cast<std::size_t>(bead) * reactor->numSpecies];
+    return scale * scalar::locate(&*reactor, amounts, energy / scale, host.knots[bead]).kT;
+}
+
+} // namespace
 
 void HostReactionKernel::react(double time, double volume) {
     HostBeads& host = particles.getBeads();
-    const VariableEosTables& tables = host.model->variableEos;
-    const std::size_t width = tables.speciesNames.size();
+    host.knots.resize(host.size());
+    if (host.model->variableEos.needsNeighbours)
+        findNeighbourhoods(host);
     const double logVolume = std::log(volume);
-    std::vector<double>& energies = host.fields[InternalEnergyField];
     std::mutex mutex;
     int failed = host.size();
     host.forEachRange([&](int begin, int end) {
-        scalar::Contents contents;
-        for (int bead = begin; bead < end; bead++) {
-            const auto start =
-                static_cast<std::size_t>(tables.getNumbers(host.model->beadClass[bead])[scalar::ReactorAt]);
-            if (start == 0)
-                continue;
-            double* const own = &host.fields[CompositionField][bead * width];
-            for (std::size_t k = 0; k < width; k++)
-                contents.amounts[k] = own[k];
-            contents.energy = energies[bead];
-            contents.knot = host.knots[bead];
-            if (!scalar::react(scalar::reactorAt(&tables.numbers[start], tables.getNumSpecies()), host.scaleOf(bead),
-                               logVolume, time, &contents)) {
+        for (int bead = begin; bead < end; bead++)
+            if (!reactIn(host, bead, logVolume, time)) {
                 const std::scoped_lock lock(mutex);
                 failed = std::min(failed, bead);
-                end = bead; // the others would take as long to fail
+                return; // the others would take as long to fail
             }
-            for (std::size_t k = 0; k < width; k++)
-                own[k] = contents.amounts[k];
-            energies[bead] = contents.energy;
-            host.knots[bead] = contents.knot;
-        }
     });
     if (failed < host.size())
         throwKineticsFailed(host.beads.mainParticle[failed]);
+}
+
+bool HostReactionKernel::reactIn(HostBeads& host, int bead, double logVolume, double time) const {
+    const std::optional<scalar::Reactor> reactor = reactorOfBead(*host.model, bead);
+    const std::vector<double>& debts = host.fields[DebtField];
+    if (!reactor || reactor->numReactions == 0 || (!debts.empty() && debts[bead] > 0))
+        return true;
+    double* const amounts = &host.fields[CompositionField][static_cast<std::size_t>(bead) * reactor->numSpecies];
+    double& energy = host.fields[InternalEnergyField][bead];
+    scalar::Contents contents;
+    std::copy_n(amounts, reactor->numSpecies, contents.amounts);
+    contents.energy = energy;
+    contents.knot = host.knots[bead];
+    const scalar::Neighbourhood around = reactor->averages ? neighbourhoods[bead] : scalar::Neighbourhood{};
+    const bool followed = scalar::react(*reactor, host.scaleOf(bead), logVolume, around, time, &contents);
+    std::copy_n(contents.amounts, reactor->numSpecies, amounts);
+    energy = contents.energy;
+    host.knots[bead] = contents.knot;
+    return followed;
+}
+
+void HostReactionKernel::findNeighbourhoods(HostBeads& host) {
+    betas.resize(host.size());
+    neighbourhoods.resize(host.size());
+    host.forEachRange([&](int begin, int end) {
+        for (int bead = begin; bead < end; bead++)
+            betas[bead] = scalar::boundedBeta(kTOfBead(host, bead));
+    });
+    sumNeighbourhoods(host.locate({boxOf(particles.context), host.model->boundaries}), host.model->cutoff);
+}
+
+void HostReactionKernel::sumNeighbourhoods(const Points& points, double cutoff) {
+    neighbourhoods.assign(points.size, {});
+    for (const auto& [i, j] : listPairs(points, cutoff)) {
+        const Vector delta = points.space.displacement(points[j], points[i]);
+        const double weight = scalar::lucyKernel(delta.dot(delta), 1, 1 / cutoff).energy;
+        for (const auto& [own, partner] : {std::pair(i, j), std::pair(j, i)}) {
+            neighbourhoods[own].weight += weight;
+            neighbourhoods[own].beta += weight * betas[partner];
+        }
+    }
 }
 
 } // namespace dpde

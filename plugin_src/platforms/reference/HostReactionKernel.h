@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/model/ScalarKinetics.h"
 #include "platforms/reference/HostParticles.h"
 
 namespace dpde {
@@ -8,6 +9,19 @@ class HostReactionKernel : public HostKernel<ReactionKernel> {
 public:
     using HostKernel::HostKernel;
     void react(double time, double volume) override;
+
+protected:
+    /** Fills `neighbourhoods` from `betas`. */
+    virtual void sumNeighbourhoods(const Points& points, double cutoff);
+
+    /** For each bead, if any rate takes the temperatures of the neighbours. */
+    std::vector<double> betas;
+    std::vector<scalar::Neighbourhood> neighbourhoods;
+
+private:
+    void findNeighbourhoods(HostBeads& host);
+    /** Returns false if the kinetics could not be followed. */
+    bool reactIn(HostBeads& host, int bead, double logVolume, double time) const;
 };
 
 } // namespace dpde

@@ -1,6 +1,7 @@
 // Compiled once for each instruction set, with DPDE_VARIANT naming it.
 
 #include "core/cpu/simd/PairLoop.h"
+#include "core/cpu/simd/Reactions.h"
 #include "core/cpu/simd/Sweep.h"
 
 #define DPDE_QUOTE(name) #name
@@ -40,7 +41,16 @@ void evaluate(MathFunction function, float* values, int count) {
 
 } // namespace
 
-extern const Routines routines = {
-    DPDE_NAME_OF(DPDE_VARIANT), Lanes, search, takePairs, chooseRounds, sweep, selectPairs, sumPairs, embed, evaluate};
+extern const Routines routines = {DPDE_NAME_OF(DPDE_VARIANT),
+                                  Lanes,
+                                  search,
+                                  takePairs,
+                                  chooseRounds,
+                                  sweep,
+                                  selectPairs,
+                                  sumPairs,
+                                  embed,
+                                  sumNeighbours,
+                                  evaluate};
 
 } // namespace dpde::cpu::DPDE_VARIANT

@@ -85,16 +85,64 @@ KERNEL void describeBeads(NUMBER_PARAMETERS, CONTENTS_PARAMETERS, MEMBER_PARAMET
     }
 }
 
-KERNEL void reactInBeads(NUMBER_PARAMETERS, CONTENTS_PARAMETERS, mixed logVolume, mixed time, int faultKind,
-                         GLOBAL int* RESTRICT status, int launch) {
+KERNEL void findBeadBetas(NUMBER_PARAMETERS, CONTENTS_PARAMETERS, MODEL_PARAMETERS, GLOBAL mixed* RESTRICT betas) {
+    FOR_EACH(bead, sizes.x) {
+        Contents contents;
+        mixed scale, kT;
+        loadContents(sizes, energies, amounts, scales, knots, bead, &contents, &scale);
+        int start = (int)numbersOf(NUMBERS, bead)[ReactorAt];
+        if (start != 0) {
+            Reactor reactor = reactorAt(numbers + start, sizes.y);
+            kT = locate(&reactor, contents.amounts, contents.energy / scale, contents.knot).kT;
+        } else {
+            Scheme scheme = schemeOf(MODEL, true);
+            scheme.library.hasMixedTables = false;
+            EosCoefficients eos = eosOfClass(MODEL, beadClasses[bead]);
+            kT = 1.0f / evaluate(&scheme.library, &eos, (real)(contents.energy / scale)).beta;
+        }
+        betas[bead] = boundedBeta(scale * kT);
+    }
+}
+
+KERNEL void sumNeighbourhoods(CELL_LIST_PARAMETERS, real inverseCutoff, GLOBAL const mixed* RESTRICT betas,
+                              GLOBAL Neighbourhood* RESTRICT neighbourhoods) {
+    FOR_EACH(place, countPlaces(CELL_LIST)) {
+        const real4 own = offsets[place];
+        Neighbourhood sums = {0.0f, 0.0f};
+        for (int cell = 0; cell < 27; cell++) {
+            const int x = cell % 3 - 1, y = cell / 3 % 3 - 1, z = cell / 9 - 1;
+            const int2 range = placesOfNeighbour(CELL_LIST, cells[place], x, y, z);
+            const real4 shift = cellShift(grid, x, y, z);
+            for (int other = range.x; other < range.y; other++) {
+                real4 offset = offsets[other];
+                real4 delta = nearestImage(grid, make_real4((own.x - offset.x) - shift.x, (own.y - offset.y) - shift.y,
+                                                            (own.z - offset.z) - shift.z, 0.0f));
+                if (squaredLength(delta) < grid->cutoffSquared && other != place) {
+                    mixed weight = lucyKernel(squaredLength(delta), 1.0f, inverseCutoff).energy;
+                    sums.weight += weight;
+                    sums.beta += weight * betas[cells[other].w];
+                }
+            }
+        }
+        neighbourhoods[cells[place].w] = sums;
+    }
+}
+
+KERNEL void reactInBeads(NUMBER_PARAMETERS, CONTENTS_PARAMETERS, int hasDebts, GLOBAL const mixed* RESTRICT debts,
+                         GLOBAL const Neighbourhood* RESTRICT neighbourhoods, mixed logVolume, mixed time,
+                         int faultKind, GLOBAL int* RESTRICT status, int launch) {
     FOR_EACH(bead, sizes.x) {
         int start = (int)numbersOf(NUMBERS, bead)[ReactorAt];
-        if (start == 0 || hasFault(status))
+        if (start == 0 || hasFault(status) || (hasDebts && debts[bead] > 0.0f))
             continue;
         Contents contents;
         mixed scale;
         loadContents(sizes, energies, amounts, scales, knots, bead, &contents, &scale);
-        if (!react(reactorAt(numbers + start, sizes.y), scale, logVolume, time, &contents))
+        Reactor reactor = reactorAt(numbers + start, sizes.y);
+        Neighbourhood around = {0.0f, 0.0f};
+        if (reactor.averages && reactor.numReactions > 0)
+            around = neighbourhoods[bead];
+        if (!react(reactor, scale, logVolume, around, time, &contents))
             reportFault(status, launch, faultKind, bead);
         for (int k = 0; k < sizes.y; k++)
             amounts[(mm_long)bead * sizes.y + k] = contents.amounts[k];

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "core/cpu/Routines.h"
+
+namespace dpde::cpu::DPDE_VARIANT {
+
+void sumNeighbours(const Metric& metric, const ScaledPosition* scaled, float inverseCutoff, const SlotPair* pairs,
+                   int count, NeighbourSums* sums);
+
+} // namespace dpde::cpu::DPDE_VARIANT
