@@ -10,7 +10,7 @@ from openmm import Vec3, unit
 from ._errors import InvalidTypeError, InvalidValueError
 from ._units import ENERGY, NUMBER, TEMPERATURE, Dimension, Value, asFlag, asInteger, asText
 
-_VELOCITY = Dimension(unit.nanometer / unit.picosecond, "nm/ps")
+VELOCITY = Dimension(unit.nanometer / unit.picosecond, "nm/ps")
 _NO_ENERGY = ENERGY.quantity(0.0)
 
 
@@ -73,14 +73,14 @@ class DrivingMethods:
 
     def getWallVelocity(self, type: int) -> unit.Quantity:
         """The velocity of the walls of a type, in nm/ps. It is zero by default."""
-        return _VELOCITY.quantity(Vec3(*self._cpp.getWallVelocity(asInteger("type", type))))
+        return VELOCITY.quantity(Vec3(*self._cpp.getWallVelocity(asInteger("type", type))))
 
     def setWallVelocity(self, type: int, velocity: Value) -> None:
         """Let the massless particles of a type move steadily, at three components in nm/ps.
 
         Friction drags the fluid along with them, and their work goes into the ledger.
         """
-        components = _VELOCITY.vector("velocity", velocity)
+        components = VELOCITY.vector("velocity", velocity)
         if len(components) != 3:
             raise InvalidValueError(f"velocity has {len(components)} components. Give three: x, y and z.")
         self._cpp.setWallVelocity(asInteger("type", type), *components)
@@ -90,7 +90,7 @@ class DrivingMethods:
 
         It counts from the start, so the mean force on them is the difference of two calls over the time between.
         """
-        return np.array(self._cpp.run.getWallImpulse(asInteger("type", type))) * (unit.dalton * _VELOCITY.unit)
+        return np.array(self._cpp.run.getWallImpulse(asInteger("type", type))) * (unit.dalton * VELOCITY.unit)
 
     # Heat sources
 
@@ -101,7 +101,7 @@ class DrivingMethods:
         time `t` in ps. ``periodicdistance(x, y, z, 0, 0, 0)`` is the distance to the nearest image of a point.
         A negative power cools, but takes at most half of a particle's internal energy in one step.
         """
-        return self._cpp.addHeatSource(asText("expression", expression), _asTypes(types))
+        return self._cpp.addHeatSource(asText("expression", expression), asTypes(types))
 
     def getNumHeatSources(self) -> int:
         """How many sources `addHeatSource` has added."""
@@ -114,7 +114,7 @@ class DrivingMethods:
 
     def setHeatSourceParameters(self, index: int, expression: str, types: Iterable[int] | None = None) -> None:
         """Replace a source, with the arguments of `addHeatSource`. The expression ``"0"`` turns it off."""
-        self._cpp.setHeatSource(asInteger("index", index), asText("expression", expression), _asTypes(types))
+        self._cpp.setHeatSource(asInteger("index", index), asText("expression", expression), asTypes(types))
 
     # Laws for sigma and kappa
 
@@ -177,7 +177,7 @@ class DrivingMethods:
         return IntegratedFluxes(momentum * (ENERGY.unit * unit.picosecond), heat * (ENERGY.unit * unit.nanometer))
 
 
-def _asTypes(types: Iterable[int] | None) -> set[int] | None:
+def asTypes(types: Iterable[int] | None) -> set[int] | None:
     if types is None:
         return None
     if not isinstance(types, Iterable) or isinstance(types, str):

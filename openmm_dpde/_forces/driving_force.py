@@ -1,13 +1,17 @@
 """What the Forces that drive a run share."""
 
 import builtins
+from collections.abc import Iterable
 from typing import Any, ClassVar
 
 import numpy as np
 import openmm
 from numpy.typing import NDArray
 
+from .._driving import asTypes
+from .._errors import InvalidValueError
 from .._loader import native
+from .._units import Dimension, Value
 from .._workarounds import createThroughXml
 from .native_force import NativeForce
 from .pair_force import addressOf
@@ -44,6 +48,33 @@ class DrivingForce(NativeForce):
     def updateParametersInContext(self, context: openmm.Context) -> None:
         """Give a Context the present settings of this Force. They hold from its next step on."""
         self._cpp.updateParametersInContext(addressOf(context))
+
+
+class TypedDrivingForce(DrivingForce):
+    """One that acts on the particles of some of the integrator's types."""
+
+    @staticmethod
+    def _listTypes(types: Iterable[int] | None) -> str:
+        chosen = asTypes(types)
+        return "all" if chosen is None else " ".join(map(str, sorted(chosen)))
+
+    def getTypes(self) -> list[int] | None:
+        """The integrator's types on which it acts, or None for all."""
+        return None if self._get("types") == "all" else [int(type) for type in self._get("types").split()]
+
+    def setTypes(self, types: Iterable[int] | None) -> None:
+        """Choose the integrator's types on which it acts, or None for all."""
+        self._set(types=self._listTypes(types))
+
+
+def asExpression(name: str, value: Value, dimension: Dimension) -> str:
+    """An expression as it is, or a number as one."""
+    if isinstance(value, str):
+        return value
+    number = dimension.scalar(name, value)
+    if not np.isfinite(number):
+        raise InvalidValueError(f"{name} is {number}. Give a finite value.")
+    return repr(number) if number else "0"
 
 
 def findDrivingKinds(system: openmm.System) -> set[str]:

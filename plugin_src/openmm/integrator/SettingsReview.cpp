@@ -177,8 +177,14 @@ void SettingsReview::reviewPairs(const std::set<int>& present) {
     reviewDefault("setCutoff()", changed.cutoff, &Pair::cutoff);
     reviewDefault("setPerpendicularSigma()", settings.perpendicularSigma > 0, &Pair::perpendicularSigma);
 
-    const bool hasSigma = pairs.any([](const Pair& pair) { return pair.sigma > 0; });
-    const bool hasKappa = pairs.any([](const Pair& pair) { return pair.kappa > 0; });
+    // Walls and baths follow the exponents too.
+    const auto has = [&](const char* name) {
+        return std::any_of(survey.drivingForces.begin(), survey.drivingForces.end(),
+                           [&](const Force* force) { return classOf(*force) == name; });
+    };
+    const bool hasSigma = has("PlanarWall") || pairs.any([](const Pair& pair) { return pair.sigma > 0; });
+    const bool hasKappa =
+        has("PlanarWall") || has("HeatBath") || pairs.any([](const Pair& pair) { return pair.kappa > 0; });
     const auto reviewExponent = [&](const char* exponent, bool isIdle, const char* weighted) {
         if (isIdle)
             warnOnce(exponent, text("The ", exponent, " has no effect, since ", weighted, " is 0 for all pairs. Set ",

@@ -1,47 +1,127 @@
-// The stages that move the walls and apply the heat sources, and book what those bring in.
+// The booking of what drives bring in, and the stages of the massless walls and the heat sources.
 
-#include "openmm/stages/Stages.h"
+#include "openmm/stages/DrivingStage.h"
+
+#include "core/model/Warnings.h"
+#include "openmm/forces/TypesInUse.h"
 
 #include <utility>
 
 namespace dpde {
+
+void SummingStage::synchronize() {
+    numUnbooked = 0;
+    if (unbooked)
+        book(*std::exchange(unbooked, nullptr));
+}
+
+void SummingStage::prepare() {
+    if (unbooked != particles.getModel())
+        synchronize();
+}
+
+void SummingStage::noteStep(bool addsEnergy) {
+    constexpr int MaxUnbooked = 100; // a device may sum in single precision, which must not go on for long
+    unbooked = particles.getModel();
+    if (!particles.getTraits().runsAhead || (addsEnergy && model().energyProjection) || survey.hasPythonForce ||
+        ++numUnbooked == MaxUnbooked)
+        synchronize();
+}
+
+TypeSelection readTypes(const OpenMM::SerializationNode& node) {
+    const std::string& list = node.getStringProperty("types");
+    if (list == "all")
+        return std::nullopt;
+    std::istringstream stream(list);
+    std::set<int> types;
+    for (int type = 0; stream >> type;)
+        types.insert(type);
+    if (!stream.eof() || types.empty())
+        throw InvalidValue(text("types is [", list, "]. Give one or more types, or None for all."));
+    return types;
+}
+
+DriveStage::DriveStage(const RunParts& run, std::string ownPrefix, std::string workEntry)
+    : SummingStage(run.particles, run.forces.survey), record(run.record), prefix(std::move(ownPrefix)),
+      forceName(prefix.substr(0, prefix.find('.'))),
+      number(prefix.empty() ? 0 : std::stoi(prefix.substr(forceName.size() + 1))), workEntry(std::move(workEntry)) {}
+
+void DriveStage::prepare() {
+    SummingStage::prepare();
+    if (survey.hasPythonForce) // it may have raised, and the step been taken back
+        kernel->takeSums();
+}
+
+scalar::DriveNumbers DriveStage::getNumbers(double time, double duration) const {
+    scalar::DriveNumbers numbers = {};
+    numbers.time = time;
+    numbers.duration = duration;
+    numbers.boltzmann = Boltzmann;
+    numbers.number = number;
+    numbers.key = scalar::noiseKeyOf(record.seed, record.sweepNumber);
+    return numbers;
+}
+
+bool DriveStage::haveChanged(std::shared_ptr<const void> parameters) {
+    const auto before = std::exchange(seen, {particles.getModel(), std::move(parameters)});
+    return before != seen;
+}
+
+std::vector<char> DriveStage::select(const TypeSelection& types) {
+    std::vector<char> applies;
+    std::set<int> absent = types.value_or(std::set<int>());
+    for (const int type : model().beadType) {
+        applies.push_back(!types || types->count(type) != 0 ? 1 : 0);
+        absent.erase(type);
+    }
+    if (absent.empty())
+        return applies;
+    const std::string message = describeAbsentType("The " + forceName, *absent.begin(), "integrator");
+    if (absent == types) {
+        seen = {};
+        throw Error(message);
+    }
+    if (!std::exchange(hasWarnedOfTypes, true))
+        warn(message);
+    return applies;
+}
+
+void DriveStage::refuseMotionRemover() const {
+    if (survey.removesMotion)
+        throw Error(text("A CMMotionRemover would take away the momentum and the energy that the ", forceName,
+                         " gives. Remove it, or pass removeCMMotion=False to createSystem()."));
+}
+
+void DriveStage::book(const Model& /*ofSteps*/) {
+    const DriveSums sums = kernel->takeSums();
+    record.ledger.book("heat", sums.values[scalar::HeatSum]);
+    if (!workEntry.empty())
+        record.ledger.book(workEntry, sums.values[scalar::WorkSum]);
+    if (!prefix.empty()) {
+        std::vector<double> totals = record.arrays.getArray<double>(prefix + "Totals");
+        totals.resize(4);
+        for (int k = 0; k < 4; k++)
+            totals[k] -= sums.values[k < 3 ? k : int{scalar::HeatSum}];
+        record.arrays.put(prefix + "Totals", totals);
+    }
+    if (sums.badParticle >= 0)
+        throw ErrorAfterStep(describeBadParticle(sums.badParticle));
+    warnOfRejections(sums);
+}
+
+void DriveStage::warnOfRejections(const DriveSums& sums) {
+    numAttempted += sums.values[scalar::AttemptedSum];
+    numRejected += sums.values[scalar::RejectedSum];
+    if (numAttempted < 10000)
+        return;
+    if (numRejected > 0.3 * numAttempted && !std::exchange(hasWarnedOfRejections, true))
+        warn(text("The step does not resolve the coupling to the ", forceName, ": ",
+                  rounded(100 * numRejected / numAttempted), "% of its moves are rejected, so it acts more slowly ",
+                  "than it was asked to. Lower its kappa or sigma, or use a smaller step."));
+    numAttempted = numRejected = 0;
+}
+
 namespace {
-
-/** A stage whose sums may stay on a device for some steps. */
-class SummingStage : public Stage {
-public:
-    SummingStage(RunParticles& particles, const ForceSurvey& survey) : Stage(particles), survey(survey) {}
-
-    void synchronize() override {
-        numUnbooked = 0;
-        if (unbooked)
-            book(*std::exchange(unbooked, nullptr));
-    }
-
-    void prepare() override {
-        if (unbooked != particles.getModel())
-            synchronize();
-    }
-
-protected:
-    /** Called after each step that has added to the sums. The projection needs the energy at once. */
-    void noteStep(bool addsEnergy) {
-        constexpr int MaxUnbooked = 100; // a device may sum in single precision, which must not go on for long
-        unbooked = particles.getModel();
-        if (!particles.getTraits().runsAhead || (addsEnergy && model().energyProjection) || survey.hasPythonForce ||
-            ++numUnbooked == MaxUnbooked)
-            synchronize();
-    }
-
-    const ForceSurvey& survey;
-
-private:
-    virtual void book(const Model& ofSteps) = 0;
-
-    /** The Model of the steps whose sums are still with the platform, if there are any. */
-    std::shared_ptr<const Model> unbooked;
-    int numUnbooked = 0;
-};
 
 class WallStage : public SummingStage, public SubstepListener {
 public:
@@ -113,26 +193,27 @@ private:
     RunRecord& record;
 };
 
-class HeatSourceStage : public SummingStage {
+class HeatSourceStage : public DriveStage {
 public:
-    explicit HeatSourceStage(const RunParts& run)
-        : SummingStage(run.particles, run.forces.survey), ledger(run.record.ledger) {}
+    explicit HeatSourceStage(const RunParts& run) : DriveStage(run, "") {}
 
     void apply() override {
         if (model().driving.sources.empty())
             return;
+        if (haveChanged(nullptr)) {
+            std::vector<DriveTerm> terms;
+            for (const auto& [expression, heats] : model().driving.sources)
+                terms.push_back({0, parseHeatSource(expression), heats});
+            kernel->setTerms(std::move(terms));
+        }
         const double stepSize = model().stepSize;
-        const int particle = kernel->addHeat(particles.getSpace(), context.getTime() - 0.5 * stepSize, stepSize);
+        kernel->apply(scalar::HeatAction, particles.getSpace(),
+                      getNumbers(context.getTime() - 0.5 * stepSize, stepSize));
         noteStep(true);
-        if (particle >= 0)
-            throw ErrorAfterStep(describeBadPower(particle));
     }
 
 private:
-    void book(const Model& /*ofSteps*/) override { ledger.book("heat", kernel->takeHeat()); }
-
-    const std::unique_ptr<HeatSourceKernel> kernel = particles.createKernel<HeatSourceKernel>();
-    Ledger& ledger;
+    std::string describeBadParticle(int particle) const override { return describeBadPower(particle); }
 };
 
 } // namespace

@@ -63,7 +63,7 @@ ForceSurvey::ForceSurvey(const System& system) : periodic(system.usesPeriodicBou
                 foreignForces.push_back(&force);
             inspect(force);
         }
-        changesMomentum |= name == "AndersenThermostat";
+        changesMomentum |= name == "AndersenThermostat" || name == "PlanarWall" || name == "BodyForce";
     }
 }
 

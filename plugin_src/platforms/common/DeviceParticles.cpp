@@ -1,7 +1,7 @@
 #include "platforms/common/DeviceParticles.h"
 
+#include "platforms/common/DeviceDriveKernel.h"
 #include "platforms/common/DeviceEnergyKernel.h"
-#include "platforms/common/DeviceHeatSourceKernel.h"
 #include "platforms/common/DeviceReactionKernel.h"
 #include "platforms/common/DeviceSweepKernel.h"
 #include "platforms/common/DeviceThermalPressureKernel.h"
@@ -22,8 +22,8 @@ int roomFor(int count) { return count <= 4 ? 4 : count <= 16 ? 16 : 64; }
 
 std::unique_ptr<StepKernel> DeviceParticles::createKernel(const std::string& name) {
     const ContextSelector selector(device);
-    return createOneOf<DeviceVerletKernel, DeviceSweepKernel, DeviceEnergyKernel, DeviceWallKernel,
-                       DeviceHeatSourceKernel, DeviceThermalPressureKernel, DeviceReactionKernel>(name, *this);
+    return createOneOf<DeviceVerletKernel, DeviceSweepKernel, DeviceEnergyKernel, DeviceWallKernel, DeviceDriveKernel,
+                       DeviceThermalPressureKernel, DeviceReactionKernel>(name, *this);
 }
 
 PlatformTraits DeviceParticles::initialize(const Beads& beads) {

@@ -6,7 +6,7 @@
 #include "platforms/cpu/CpuReactionKernel.h"
 #include "platforms/cpu/CpuSweepKernel.h"
 #include "platforms/cpu/CpuVerletKernel.h"
-#include "platforms/reference/HostHeatSourceKernel.h"
+#include "platforms/reference/HostDriveKernel.h"
 #include "platforms/reference/HostKernels.h"
 #include "platforms/reference/HostPairTerms.h"
 
@@ -24,8 +24,8 @@ struct CpuPairLoop : PairLoop {
 
 std::unique_ptr<StepKernel> CpuParticles::createKernel(const std::string& name) {
     return createOneOf<CpuVerletKernel, CpuSweepKernel, HostEnergyKernel, HostWallKernel,
-                       HostHeatSourceKernel<QuickArithmetic>, HostThermalPressureKernel<CpuPairLoop>,
-                       CpuReactionKernel>(name, *this);
+                       HostDriveKernel<QuickArithmetic>, HostThermalPressureKernel<CpuPairLoop>, CpuReactionKernel>(
+        name, *this);
 }
 
 std::shared_ptr<SharedSearch> searchOf(OpenMM::ContextImpl& context) {

@@ -1,5 +1,5 @@
 #include "openmm/integrator/XmlProxies.h"
-#include "platforms/reference/HostHeatSourceKernel.h"
+#include "platforms/reference/HostDriveKernel.h"
 #include "platforms/reference/HostKernels.h"
 #include "platforms/reference/HostPairTerms.h"
 #include "platforms/reference/HostReactionKernel.h"
@@ -15,7 +15,7 @@ class ReferenceParticles : public HostParticles {
 
     std::unique_ptr<StepKernel> createKernel(const std::string& name) override {
         return createOneOf<ReferenceVerletKernel, ReferenceSweepKernel, HostEnergyKernel, HostWallKernel,
-                           HostHeatSourceKernel<LeptonArithmetic>, HostThermalPressureKernel<ReferencePairLoop>,
+                           HostDriveKernel<LeptonArithmetic>, HostThermalPressureKernel<ReferencePairLoop>,
                            HostReactionKernel>(name, *this);
     }
 };
