@@ -17,8 +17,8 @@ int Sweep::run(HostBeads& host, const Space& space, std::uint32_t seed, std::uin
     shared.findForSweep(host.locate(space));
     host.describe(records);
     gather(host);
-    const int exhausted = stepPairs(host, seed, sweepNumber);
-    scatter(host);
+    const int exhausted = stepPairs(host, space.getFlow(), seed, sweepNumber);
+    scatter(host, !space.getFlow().isAtRest());
     return exhausted;
 }
 
@@ -74,8 +74,10 @@ void Sweep::gather(const HostBeads& host) {
     });
 }
 
-void Sweep::scatter(HostBeads& host) {
+/** The work is summed by bead, since a sum by pair would depend on how the threads fill their batches. */
+void Sweep::scatter(HostBeads& host, bool findsWork) {
     const Stopwatch stopwatch(shared.copySeconds);
+    gains.resize(findsWork ? host.size() : 0);
     shared.workers.forRanges(host.size(), [&](int begin, int end) {
         const int* const slotOf = shared.search.getSorted().slotOf.data();
         double* const energy = host.fields[InternalEnergyField].data();
@@ -86,7 +88,15 @@ void Sweep::scatter(HostBeads& host) {
             energy[bead] = state.energy;
             return Vector(state.vx, state.vy, state.vz);
         };
-        if (const VectorArray velocities = host.velocities; areSimple(host.beads))
+        if (const VectorArray velocities = host.velocities; findsWork) // a flow has only simple beads
+            for (int i = begin; i < end; i++) {
+                const double oldEnergy = energy[i];
+                const Vector before = velocities[i], after = take(i);
+                velocities.set(i, after);
+                gains[i] =
+                    energy[i] - oldEnergy + 0.5 * host.beads.particleMass[i] * (after - before).dot(after + before);
+            }
+        else if (areSimple(host.beads))
             for (int i = begin; i < end; i++) {
                 __builtin_prefetch(velocities.data + 3L * std::min(i + 2 * PrefetchDistance, end - 1), 1);
                 velocities.set(i, take(i));
@@ -95,9 +105,11 @@ void Sweep::scatter(HostBeads& host) {
             for (int bead = begin; bead < end; bead++)
                 host.accelerate(bead, take(bead) - host.velocityOf(bead));
     });
+    work += std::reduce(gains.begin(), gains.end());
 }
 
-int Sweep::stepPairs(HostBeads& host, std::uint32_t seed, std::uint64_t sweepNumber) {
+int Sweep::stepPairs(HostBeads& host, const Flow& flow, std::uint32_t seed, std::uint64_t sweepNumber) {
+    const std::array<float, 6> gradient = flow.pack<float>();
     const CellList& sorted = shared.search.getSorted();
     const SweepJob job = {sorted.grid.metric,
                           model->toScheme<Scheme>(segments.data(), knotRows.data(), records.data()),
@@ -114,7 +126,8 @@ int Sweep::stepPairs(HostBeads& host, std::uint32_t seed, std::uint64_t sweepNum
                           model->classTable.data(),
                           screensFirst,
                           model->driving.wallOfParticle.data(),
-                          host.beads.hasWalls ? viewOf(host.wallImpulses).data : nullptr};
+                          host.beads.hasWalls ? viewOf(host.wallImpulses).data : nullptr,
+                          flow.isAtRest() ? nullptr : gradient.data()};
     constexpr int None = std::numeric_limits<int>::max();
     std::vector<SweepTally> tallies(shared.search.getTiles().size(), {{}, {}, None, nullptr});
     std::vector<FluxLanes> tileFluxes(model->recordFluxes ? tallies.size() : 0);

@@ -22,12 +22,14 @@ public:
     /** Each sweep adds to these; to the fluxes only if the Model records them. */
     Statistics statistics;
     Fluxes fluxes;
+    /** What the pair steps have taken from the flow of the Space. */
+    double work = 0;
 
 private:
     void loadModel(const HostBeads& host);
     void gather(const HostBeads& host);
-    int stepPairs(HostBeads& host, std::uint32_t seed, std::uint64_t sweepNumber);
-    void scatter(HostBeads& host);
+    int stepPairs(HostBeads& host, const Flow& flow, std::uint32_t seed, std::uint64_t sweepNumber);
+    void scatter(HostBeads& host, bool findsWork);
 
     SharedSearch& shared;
     std::shared_ptr<const Model> model;
@@ -38,6 +40,8 @@ private:
     /** For each slot. There are no traits if all beads are alike. */
     Buffer<BeadState> states;
     Buffer<BeadTraits> traits;
+    /** The energy that each bead has gained, in a flow. */
+    std::vector<double> gains;
     bool screensFirst = false;
 };
 

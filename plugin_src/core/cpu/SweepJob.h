@@ -41,6 +41,8 @@ struct SweepJob {
     /** As in Driving, and three numbers for each wall. Null without walls. */
     const int* wallOfParticle;
     double* wallImpulses;
+    /** As Flow::pack() gives it. Null at rest. */
+    const float* flow;
 };
 
 /** What pair steps have carried along each axis, of the three components of momentum and of energy, lane by lane. */

@@ -11,7 +11,31 @@ Box reciprocalOf(const Box& box) {
     return {b.cross(c) / volume, c.cross(a) / volume, a.cross(b) / volume};
 }
 
-Space::Space(const Box& box, const Boundaries& boundaries) : boundaries(boundaries) {
+Flow Flow::after(double time) const {
+    Flow later; // row by row, it solves A' (1 + A t) = A
+    for (int i = 0; i < 3; i++)
+        for (int j = i; j < 3; j++) {
+            double rest = rows[i][j];
+            for (int k = i; k < j; k++)
+                rest -= later.rows[i][k] * rows[k][j] * time;
+            later.rows[i][j] = rest / (1 + rows[j][j] * time);
+        }
+    return later;
+}
+
+Box Flow::carry(const Box& box, double time) const {
+    return {box[0] + at(box[0]) * time, box[1] + at(box[1]) * time, box[2] + at(box[2]) * time};
+}
+
+Box reduceTilts(Box box) {
+    for (int vector = 1; vector < 3; vector++)
+        for (int axis = vector - 1; axis >= 0; axis--)
+            if (2 * std::abs(box[vector][axis]) > box[axis][axis])
+                box[vector] -= box[axis] * std::round(box[vector][axis] / box[axis][axis]);
+    return box;
+}
+
+Space::Space(const Box& box, const Boundaries& boundaries, const Flow& flow) : boundaries(boundaries), flow(flow) {
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
             edges[i][j] = box[i][j];

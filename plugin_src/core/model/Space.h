@@ -1,6 +1,6 @@
 #pragma once
 
-// The box, the dimensions and periodic images. Lengths are in nm.
+// The box, the dimensions, periodic images and the flow of a deforming box. Lengths are in nm.
 
 #include "core/model/Vector.h"
 
@@ -17,6 +17,27 @@ inline double volumeOf(const Box& box) { return box[0][0] * box[1][1] * box[2][2
 /** Vectors whose dot products with a position are its coordinates in units of the box vectors. */
 Box reciprocalOf(const Box& box);
 
+/** The flow u = A r of a deforming box. Velocities are kept relative to it. */
+struct Flow {
+    Vector at(const Vector& r) const { return {rows[0].dot(r), rows[1].dot(r), rows[2].dot(r)}; }
+    bool isAtRest() const { return rows == Flow().rows; }
+    /** xx, xy, xz, yy, yz and zz. */
+    template <class Number> std::array<Number, 6> pack() const {
+        const auto get = [this](int i, int j) { return static_cast<Number>(rows[i][j]); };
+        return {get(0, 0), get(0, 1), get(0, 2), get(1, 1), get(1, 2), get(2, 2)};
+    }
+    /** The flow so much later, if each point keeps its velocity: A (1 + A t)^-1. */
+    Flow after(double time) const;
+    /** Where the flow has taken the box so much later. */
+    Box carry(const Box& box, double time) const;
+
+    /** Those of A, in 1/ps. It is upper triangular, so that a box keeps its form. */
+    std::array<Vector, 3> rows;
+};
+
+/** The same lattice, with no tilt of more than half an edge. */
+Box reduceTilts(Box box);
+
 /** What stays the same of a Space while its box changes. In two dimensions z does not count. */
 struct Boundaries {
     bool operator==(const Boundaries& other) const {
@@ -29,9 +50,10 @@ struct Boundaries {
 
 class Space {
 public:
-    Space(const Box& box, const Boundaries& boundaries);
+    Space(const Box& box, const Boundaries& boundaries, const Flow& flow = {});
 
     Box getBox() const;
+    const Flow& getFlow() const { return flow; }
     const Boundaries& getBoundaries() const { return boundaries; }
     int getNumDimensions() const { return boundaries.numDimensions; }
     /** So many axes have images, from x on. */
@@ -50,6 +72,7 @@ public:
 private:
     double edges[3][3] = {};
     Boundaries boundaries;
+    Flow flow;
 };
 
 /** The points among which pairs are looked for, and how far. */

@@ -21,6 +21,21 @@ typedef struct {
     EosCoefficients eos;
 } Bead;
 
+// Velocities are relative to the flow of a deforming box. This is the first bead of a pair as the second sees it, if
+// the flow at the first is faster by `flow`.
+DPDE_FUNCTION Bead withFlow(Bead bead, Real3 flow) {
+    bead.vx = bead.vx + widen(flow.x);
+    bead.vy = bead.vy + widen(flow.y);
+    bead.vz = bead.vz + widen(flow.z);
+    return bead;
+}
+
+// `gradient` has xx, xy, xz, yy, yz and zz.
+DPDE_FUNCTION Real3 flowAcross(DPDE_GLOBAL const Scalar* gradient, Real dx, Real dy, Real dz) {
+    return makeReal3(gradient[0] * dx + gradient[1] * dy + gradient[2] * dz, gradient[3] * dy + gradient[4] * dz,
+                     gradient[5] * dz);
+}
+
 // Where two beads are, and how strongly that couples them during one step.
 typedef struct {
     Real3 direction;            // line of centres, from the second bead to the first

@@ -149,10 +149,3 @@ DPDE_FUNCTION PairOutcome findExchange(const Scheme* scheme, const Bead* one, co
     outcome.conduction = conductionStep(scheme, &pair, coupling, noise, exchange);
     return outcome;
 }
-
-DPDE_FUNCTION void applyExchange(const Scheme* scheme, Bead* one, Bead* two, const Exchange* exchange,
-                                 PairOutcome* outcome) {
-    Booking booking = book(scheme, one, two, exchange, outcome);
-    moveBead(one, &booking, true);
-    moveBead(two, &booking, false);
-}

@@ -65,8 +65,13 @@ void Run::takeStep() {
             stage->noticeEdits(edits == Edits::PositionsOrSettings);
     if (context.updateContextState())
         forces.invalidate();
-    for (const auto& stage : stages)
-        stage->prepare();
+    try {
+        for (const auto& stage : stages)
+            stage->prepare();
+    } catch (const Error&) { // nothing has moved, and the steps before must be booked
+        synchronize();
+        throw;
+    }
     std::exception_ptr error;
     for (const auto& stage : stages)
         try {
@@ -90,6 +95,8 @@ void Run::synchronize() {
             error = std::current_exception();
         }
     particles.synchronize();
+    for (const auto& stage : stages)
+        stage->closeBooks();
     if (error)
         std::rethrow_exception(error);
 }

@@ -17,6 +17,8 @@ public:
     virtual Statistics takeStatistics() = 0;
     /** What the pair steps have carried since the last call, while the Model records fluxes. */
     virtual Fluxes takeFluxes() = 0;
+    /** The energy that the pair steps have taken from the flow of the Space since the last call. */
+    virtual double takeWork() = 0;
     /** For tests: the pairs of the last sweep, in an order that gives its result. */
     virtual std::vector<SweptPair> getSweptPairs(const Space& space) = 0;
 };

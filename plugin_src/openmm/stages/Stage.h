@@ -36,6 +36,8 @@ public:
     virtual void apply() = 0;
     /** Called before anyone can look at the run: books and checks what the stage has left to a device. */
     virtual void synchronize() {}
+    /** Called once all stages have synchronized, so that the ledger has their entries. */
+    virtual void closeBooks() {}
 
 protected:
     const Model& model() const { return *particles.getModel(); }

@@ -3,6 +3,8 @@
 #include "openmm/kernels/SweepKernel.h"
 #include "platforms/common/DeviceParticles.h"
 
+#include <numeric>
+
 namespace dpde {
 
 /** Gathers the beads by cell, steps their pairs by kernels/Sweep.inc, and writes the result back. */
@@ -29,6 +31,7 @@ public:
         noiseKey = {static_cast<int>(seed), static_cast<int>(sweepNumber), static_cast<int>(sweepNumber >> 32), 0};
         list = services.cellList(model.boundaries, model.cutoff, particles.getMembersUnlessParticles());
         list->update(space);
+        setFlow(space.getFlow());
         if (model.variableEos.rowsPerBead > 0)
             particles.kernel("describeBeads")
                 .with(particles.contentsArguments(), particles.memberArguments(), particles.modelArguments())
@@ -44,6 +47,11 @@ public:
                 .with(size, states, particles.wallOfParticle, particles.wallVelocities, services.status)
                 .launch(size);
         runPhases(0);
+        if (flows)
+            services.kernel("addGains")
+                .with(size, states, services.slotOfParticle(), device.getVelm(), particles.fields[InternalEnergyField],
+                      gains, services.status)
+                .launch(size);
         services.kernel("scatterBeads").with(ofBeads, services.status).launch(size);
 
         if (!model.metropolis) // the plain scheme must stop in the very step that fails
@@ -75,6 +83,12 @@ public:
         return sum;
     }
 
+    double takeWork() override {
+        const OpenMM::ContextSelector selector(device);
+        const std::vector<double> numbers = gains.isInitialized() ? take(gains) : std::vector<double>();
+        return std::accumulate(numbers.begin(), numbers.end(), 0.0);
+    }
+
     /** Walks through the cell list again, with the same kernel. */
     std::vector<SweptPair> getSweptPairs(const Space& /*space*/) override {
         static_assert(sizeof(SweptPair) == RecordLength * sizeof(int));
@@ -100,9 +114,21 @@ public:
     }
 
 private:
+    void setFlow(const Flow& now) {
+        flows = !now.isAtRest();
+        if (flows && !gains.isInitialized())
+            assign(device, gains, std::vector<double>(particles.size, 0), services.mixed, "dpdeSweepGains");
+        withLayouts(device, [&](auto layouts) {
+            typename decltype(layouts)::SweepFlow fields = {{}, flows ? 0 : 1, 0};
+            std::copy_n(now.pack<double>().begin(), 6, fields.gradient);
+            flow.set(device, fields, "dpdeFlow");
+        });
+    }
+
     void runPhases(int recordCapacity) {
         const Model& model = *particles.model;
-        const bool isGeneral = model.hasPerpendicular || !model.tables.empty() || !model.variableEos.knotRows.empty();
+        const bool isGeneral =
+            flows || model.hasPerpendicular || !model.tables.empty() || !model.variableEos.knotRows.empty();
         DeviceKernel& sweep = particles.kernel(isGeneral ? "generalSweep" : "plainSweep");
         const int numStretches = (particles.size - 1) / StretchLength + 1;
         const int phasesAtOnce = numStretches == 1 ? NumPhases : 1; // one work group needs no launch between phases
@@ -111,7 +137,7 @@ private:
                                         recordCapacity);
             const auto arguments =
                 std::tuple_cat(std::tie(tasks, noiseKey), list->arguments(), particles.modelArguments(),
-                               std::tie(states, totals, services.status, records));
+                               std::tie(flow.array, states, totals, services.status, records));
             if (particles.isDriven())
                 sweep.with(arguments, particles.wallOfParticle, particles.wallImpulses, model.recordFluxes, fluxes);
             else
@@ -123,7 +149,9 @@ private:
     /** Those of the last sweep. */
     std::shared_ptr<DeviceCellList> list;
     OpenMM::mm_int4 noiseKey = {0, 0, 0, 0};
-    OpenMM::ComputeArray states, totals, records, fluxes;
+    bool flows = false;
+    DeviceStruct flow;
+    OpenMM::ComputeArray states, totals, records, fluxes, gains;
 };
 
 } // namespace dpde

@@ -17,6 +17,7 @@ public:
     }
     Statistics takeStatistics() override { return std::exchange(core.statistics, {}); }
     Fluxes takeFluxes() override { return std::exchange(core.fluxes, {}); }
+    double takeWork() override { return std::exchange(core.work, 0); }
     std::vector<SweptPair> getSweptPairs(const Space& space) override {
         return core.listPairs(particles.getBeads(), space);
     }

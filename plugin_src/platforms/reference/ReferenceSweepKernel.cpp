@@ -51,8 +51,13 @@ int ReferenceSweepKernel::sweep(const Space& space, std::uint32_t seed, std::uin
                                               scheme.hasPerpendicular, scheme.numDimensions);
         const Bead one = states[i], two = states[j];
         Exchange exchange;
-        PairOutcome outcome = findExchange(&scheme, &one, &two, &coupling, &noise, &exchange);
-        applyExchange(&scheme, &states[i], &states[j], &exchange, &outcome);
+        const Vector flow = space.getFlow().at(delta);
+        const Bead carried = withFlow(one, makeReal3(flow[0], flow[1], flow[2]));
+        PairOutcome outcome = findExchange(&scheme, &carried, &two, &coupling, &noise, &exchange);
+        const Booking booking = book(&scheme, &carried, &two, &exchange, &outcome);
+        moveBead(&states[i], &booking, true);
+        moveBead(&states[j], &booking, false);
+        work -= flow.dot({booking.px, booking.py, booking.pz});
         if (beads.hasWalls || model.recordFluxes)
             record(i, j, delta, transferOf(&one, &two, &exchange, &outcome));
         count(outcome.friction, statistics.friction);

@@ -15,6 +15,7 @@ public:
     int sweep(const Space& space, std::uint32_t seed, std::uint64_t sweepNumber) override;
     Statistics takeStatistics() override { return std::exchange(statistics, {}); }
     Fluxes takeFluxes() override { return std::exchange(fluxes, {}); }
+    double takeWork() override { return std::exchange(work, 0); }
     std::vector<SweptPair> getSweptPairs(const Space& space) override;
 
 private:
@@ -24,6 +25,7 @@ private:
     std::vector<std::pair<int, int>> pairs;
     Statistics statistics;
     Fluxes fluxes;
+    double work = 0;
 };
 
 } // namespace dpde

@@ -27,6 +27,8 @@ struct Staged {
         Index beadClass;
         EosCoefficients eos;
     } ends[2];
+    /** Only in a deforming box: by how much the flow at the first bead is faster. */
+    Real3 flow;
 };
 
 /** The proposals are compiled for each of these, so that a model carries no code for features it does without. */
@@ -71,13 +73,15 @@ DPDE_STAGE loadTraits(const SweepJob& job, Staged& staged, Batch::End end) {
     bead.eos = eosOf(lookUpRow(job.eosRows, job.numClasses, bead.beadClass), floatBitsOf(traits.w));
 }
 
-DPDE_STAGE couplePairs(const SweepJob& job, Staged& staged) {
+template <bool Flows> DPDE_STAGE couplePairs(const SweepJob& job, Staged& staged) {
     Scheme scheme = schemeOf<Features::All>(job.scheme);
     Separation s = separate(job.metric, job.scaled, staged.batch);
     Real4 parameters = job.numClasses == 1 ? splatRow(job.pairRows)
                                            : lookUpPair(job.pairRows, job.partners, job.numClasses,
                                                         staged.ends[0].beadClass, staged.ends[1].beadClass);
     staged.coupling = couple(&scheme, s.x, s.y, s.z, parameters);
+    if constexpr (Flows)
+        staged.flow = flowAcross(job.flow, s.x, s.y, s.z);
     staged.firstId = s.firstId;
     staged.secondId = s.secondId;
 }
@@ -99,7 +103,7 @@ template <bool Perpendicular> DPDE_STAGE drawNoise(const SweepJob& job, Staged& 
 }
 
 /** The first half of meet(). */
-DPDE_STAGE loadStates(const SweepJob& job, Staged& staged) {
+template <bool Flows> DPDE_STAGE loadStates(const SweepJob& job, Staged& staged) {
     const BeadState* const states = job.states;
     const auto load = [&](Batch::End end) {
         Wide4 state = loadWideRows([&](int lane) { return &staged.batch.at(states, lane, end)->vx; });
@@ -109,6 +113,8 @@ DPDE_STAGE loadStates(const SweepJob& job, Staged& staged) {
     };
     Wide4 one = load(Batch::First), two = load(Batch::Second);
     staged.velocity = {narrow(one.x - two.x), narrow(one.y - two.y), narrow(one.z - two.z)};
+    if constexpr (Flows)
+        staged.velocity = plus(staged.velocity, staged.flow);
 }
 
 DPDE_INLINE void reduceMasses(Staged& staged) {
@@ -125,10 +131,12 @@ template <Features Kind, bool ScreenOnly> DPDE_STAGE proposeMoves(const SweepJob
     staged.outcome.conduction = conductionStep(&scheme, &pair, &staged.coupling, &staged.noise, &staged.exchange);
 }
 
-DPDE_STAGE storeStates(const SweepJob& job, Staged& staged) {
+template <bool Flows> DPDE_STAGE storeStates(const SweepJob& job, Staged& staged) {
     BeadState* const states = job.states;
     Scheme scheme = schemeOf<Features::All>(job.scheme);
     Bead one = beadOf(staged.ends[0].state, staged.ends[0]), two = beadOf(staged.ends[1].state, staged.ends[1]);
+    if constexpr (Flows)
+        one = withFlow(one, staged.flow);
     Booking booking = book(&scheme, &one, &two, &staged.exchange, &staged.outcome);
     const auto move = [&](Batch::End end) {
         __asm__("" ::: "memory"); // reading the state again is cheaper than keeping it
@@ -184,7 +192,7 @@ DPDE_STAGE settleDoubts(const SweepJob& job, Staged& staged, Stage propose) {
     keepDoubted(staged.outcome.conduction);
 }
 
-inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, SweepTally& tally) {
+template <bool Flows> void sweepIn(const SweepJob& job, const SlotPair* pairs, int numPairs, SweepTally& tally) {
     const Stage proposeAndScreen = proposerFor<true>(job.scheme), propose = proposerFor<false>(job.scheme);
     const Stage draw = job.scheme.hasPerpendicular ? drawNoise<true> : drawNoise<false>;
 
@@ -201,15 +209,15 @@ inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, Swee
             loadTraits(job, staged, Batch::Second);
             reduceMasses(staged);
         }
-        couplePairs(job, staged);
+        couplePairs<Flows>(job, staged);
         if (job.scheme.library.rowsPerBead > 0)
             loadOwnEos(job, staged);
         draw(job, staged);
-        loadStates(job, staged);
+        loadStates<Flows>(job, staged);
         (job.screensFirst ? proposeAndScreen : propose)(job, staged);
         if (job.screensFirst && anyOf(staged.outcome.friction.rejected || staged.outcome.conduction.rejected))
             settleDoubts(job, staged, propose);
-        storeStates(job, staged);
+        storeStates<Flows>(job, staged);
         if (DPDE_RARELY(job.wallImpulses != nullptr || tally.fluxes != nullptr))
             recordTransfers(job, staged.batch, beadOf(staged.ends[0].state, staged.ends[0]),
                             beadOf(staged.ends[1].state, staged.ends[1]), staged.exchange, staged.outcome,
@@ -217,6 +225,10 @@ inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, Swee
         count(job, staged.batch, staged.outcome.friction, tally.friction, tally.exhausted);
         count(job, staged.batch, staged.outcome.conduction, tally.conduction, tally.exhausted);
     }
+}
+
+inline void sweep(const SweepJob& job, const SlotPair* pairs, int numPairs, SweepTally& tally) {
+    (job.flow != nullptr ? sweepIn<true> : sweepIn<false>)(job, pairs, numPairs, tally);
 }
 
 } // namespace dpde::cpu::DPDE_VARIANT

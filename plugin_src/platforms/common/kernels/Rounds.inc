@@ -7,7 +7,7 @@ DPDE_FUNCTION EosCoefficients eosOfClass(MODEL_PARAMETERS, int beadClass) {
     return eosOf(loadRow(reals + settings->eosRows, beadClass), integers[settings->classTables + beadClass]);
 }
 
-// Without `isGeneral` the compiler drops tables and perpendicular friction, and with them many registers.
+// Without `isGeneral` the compiler drops tables, perpendicular friction and the flow, and with them many registers.
 DPDE_FUNCTION Scheme schemeOf(MODEL_PARAMETERS, bool isGeneral) {
     Scheme scheme = {{false}};
 #define COPY_SCALAR(Type, name) scheme.name = (Type)settings->name;
@@ -77,7 +77,8 @@ DPDE_FUNCTION void addTally(GLOBAL mm_long* totals, Word tally) {
 
 // `delta` points from the second bead to the first. Returns the tally.
 DPDE_FUNCTION Word takePair(GLOBAL BeadState* first, GLOBAL BeadState* second, real4 delta, NoiseKey key,
-                            MODEL_PARAMETERS, GLOBAL int* status, bool isGeneral TRANSFER_PARAMETERS) {
+                            MODEL_PARAMETERS, GLOBAL const SweepFlow* flow, GLOBAL int* status,
+                            bool isGeneral TRANSFER_PARAMETERS) {
     const Scheme scheme = schemeOf(MODEL, isGeneral);
     int row = findPairRow(settings->isSparse != 0, integers + settings->partners, settings->numClasses,
                           first->beadClass, second->beadClass);
@@ -85,13 +86,21 @@ DPDE_FUNCTION Word takePair(GLOBAL BeadState* first, GLOBAL BeadState* second, r
     PairNoise noise =
         drawPairNoise(key, first->mainParticle, second->mainParticle, scheme.hasPerpendicular, scheme.numDimensions);
     Bead one = loadBead(first, MODEL), two = loadBead(second, MODEL);
+    const bool flows = isGeneral && !flow->isAtRest;
+    if (flows)
+        one = withFlow(one, flowAcross(flow->gradient, delta.x, delta.y, delta.z));
     Exchange exchange;
     PairOutcome outcome = findExchange(&scheme, &one, &two, &coupling, &noise, &exchange);
 
     // Reading the beads again is cheaper than holding them in twenty registers.
     one = loadBead(first, MODEL);
     two = loadBead(second, MODEL);
-    applyExchange(&scheme, &one, &two, &exchange, &outcome);
+    Bead carried = one;
+    if (flows)
+        carried = withFlow(one, flowAcross(flow->gradient, delta.x, delta.y, delta.z));
+    Booking booking = book(&scheme, &carried, &two, &exchange, &outcome);
+    moveBead(&one, &booking, true);
+    moveBead(&two, &booking, false);
 #ifdef IS_DRIVEN
     recordTransfer(first, second, delta, &exchange, &outcome TRANSFERS);
 #endif
@@ -103,6 +112,18 @@ DPDE_FUNCTION Word takePair(GLOBAL BeadState* first, GLOBAL BeadState* second, r
         keepLowest(&status[ExhaustedWord],
                    outcome.conduction.firstNegative ? first->mainParticle : second->mainParticle);
     return tallyOf(outcome.friction) | tallyOf(outcome.conduction) << 3 * CounterBits;
+}
+
+// Adds the energy that each bead has gained in a sweep, before the states go back. A flow has only single particles.
+KERNEL void addGains(int numBeads, GLOBAL const BeadState* RESTRICT states, GLOBAL const int* RESTRICT slotOfParticle,
+                     GLOBAL const mixed4* RESTRICT velm, GLOBAL const mixed* RESTRICT energies,
+                     GLOBAL mixed* RESTRICT gains, GLOBAL const int* RESTRICT status) {
+    FOR_EACH(place, hasFault(status) ? 0 : numBeads) {
+        BeadState state = states[place];
+        mixed4 before = velm[slotOfParticle[state.mainParticle]];
+        gains[state.mainParticle] += (state.energy - energies[state.mainParticle]) +
+                                     kineticGain(before, make_mixed4(state.vx, state.vy, state.vz, 0.0f));
+    }
 }
 
 // The first record counts the pairs, also those beyond the capacity: the host can then enlarge the array and ask again.

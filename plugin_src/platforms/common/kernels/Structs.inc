@@ -33,6 +33,12 @@ typedef struct {
     int knotRows, records; // among the reals
 } SweepSettings;
 
+// The flow of a deforming box, as Flow::pack() gives it.
+typedef struct {
+    real gradient[6];
+    int isAtRest, padding;
+} SweepFlow;
+
 // A PairTerm.
 typedef struct {
     int evaluator, hasSlopes, hasExclusions, hasSeveralRows, isSparse, numClasses, numSites;

@@ -4,8 +4,9 @@
 // in a phase. Only a single work group may have tasks of several phases. If the fourth number is above 0, the pairs are
 // not stepped but written to so many `records`.
 KERNEL void FEW_REGISTERS SWEEP_KERNEL(int4 tasks, int4 noiseKey, CELL_LIST_PARAMETERS, MODEL_PARAMETERS,
-                                       GLOBAL BeadState* states, GLOBAL mm_long* RESTRICT totals,
-                                       GLOBAL int* RESTRICT status, GLOBAL int* RESTRICT records TRANSFER_PARAMETERS) {
+                                       GLOBAL const SweepFlow* flow, GLOBAL BeadState* states,
+                                       GLOBAL mm_long* RESTRICT totals, GLOBAL int* RESTRICT status,
+                                       GLOBAL int* RESTRICT records TRANSFER_PARAMETERS) {
     LOCAL Batch batch;
     const NoiseKey key = {(Word)noiseKey.x, (Word)noiseKey.y, (Word)noiseKey.z};
     int task = tasks.x + (int)GROUP_ID;
@@ -40,7 +41,7 @@ KERNEL void FEW_REGISTERS SWEEP_KERNEL(int4 tasks, int4 noiseKey, CELL_LIST_PARA
                             recordPair(records, tasks.w, first->mainParticle, second->mainParticle, phase, task,
                                        roundsDone);
                         else
-                            tally += takePair(first, second, separation(&batch, grid, i, j), key, MODEL, status,
+                            tally += takePair(first, second, separation(&batch, grid, i, j), key, MODEL, flow, status,
                                               IS_GENERAL TRANSFERS);
                     }
                     roundsDone++;

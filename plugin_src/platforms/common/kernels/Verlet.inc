@@ -80,3 +80,29 @@ KERNEL void kick(int numAtoms, int numDimensions, mixed kickTime, GLOBAL const m
                  GLOBAL mixed4* RESTRICT velm) {
     FOR_EACH(slot, numAtoms) { velm[slot] = kicked(velm[slot], kickTime, numDimensions, force, forceStride, slot); }
 }
+
+DPDE_FUNCTION mixed kineticGain(mixed4 from, mixed4 to) {
+    mixed twice =
+        (to.x - from.x) * (to.x + from.x) + (to.y - from.y) * (to.y + from.y) + (to.z - from.z) * (to.z + from.z);
+    return 0.5f * twice / from.w;
+}
+
+// Adds a matrix times `v` to `sum`. The matrix is laid out as by Flow::pack().
+DPDE_FUNCTION mixed4 addFlow(mixed4 sum, GLOBAL const mixed* matrix, mixed4 v) {
+    return make_mixed4(sum.x + (matrix[0] * v.x + matrix[1] * v.y + matrix[2] * v.z),
+                       sum.y + (matrix[3] * v.y + matrix[4] * v.z), sum.z + matrix[5] * v.z, sum.w);
+}
+
+// As DeformationKernel::advect(). `strains` has dt A and -dt A'.
+KERNEL void advect(int numAtoms, mixed stepSize, GLOBAL const mixed* RESTRICT strains, GLOBAL mixed4* RESTRICT velm,
+                   GLOBAL real4* posq, GLOBAL real4* correction, GLOBAL mixed* RESTRICT gains,
+                   GLOBAL const int* RESTRICT status) {
+    FOR_EACH(slot, hasFault(status) ? 0 : numAtoms) {
+        mixed4 v = velm[slot], r = loadPosition(posq, correction, slot);
+        mixed4 start = make_mixed4(r.x - stepSize * v.x, r.y - stepSize * v.y, r.z - stepSize * v.z, 0.0f);
+        storePosition(posq, correction, slot, addFlow(r, strains, start));
+        mixed4 after = addFlow(v, strains + 6, v);
+        velm[slot] = after;
+        gains[slot] += kineticGain(v, after);
+    }
+}
