@@ -10,7 +10,7 @@ struct alignas(16) Force {
     float x, y, z, w;
 };
 
-enum class PairSum : std::uint8_t { Forces, Virials, Densities };
+enum class PairSum : std::uint8_t { Forces, ForcesAndTotal, Virials, Densities };
 
 /** As in PairTerm. */
 struct PairJob {
@@ -28,6 +28,8 @@ struct PairJob {
     float* densities;
     /** For each slot its force, or two elements of virial: the diagonal with the energy, and xy, xz and yz. */
     Force* sums;
+    /** ForcesAndTotal leaves the virial of all its pairs here: xx, yy, zz, xy, xz and yz. */
+    double* total;
 };
 
 } // namespace dpde::cpu

@@ -1,6 +1,7 @@
 #include "core/cpu/PairLoop.h"
 
 #include <numeric>
+#include <utility>
 
 namespace dpde::cpu {
 
@@ -53,10 +54,16 @@ void PairLoop::sumDensities() {
 
 double PairLoop::sumForces(bool includeEnergy) {
     clear(sums, 1);
-    return run(PairSum::Forces, includeEnergy && term->slopes == PairTerm::Slopes::None);
+    return run(findsTotal ? PairSum::ForcesAndTotal : PairSum::Forces,
+               includeEnergy && term->slopes == PairTerm::Slopes::None);
 }
 
 std::vector<ParticleTerms> PairLoop::sumTerms(VirialKind kind) {
+    if (kind == VirialKind::Total) {
+        if (!std::exchange(findsTotal, true))
+            sumForces(false);
+        return {total};
+    }
     clear(sums, 2);
     run(PairSum::Virials, false, kind == VirialKind::EnergyFlux);
     std::vector<ParticleTerms> terms(size());
@@ -82,20 +89,29 @@ double PairLoop::run(PairSum what, bool includeEnergy, bool isFlux) {
                          pairRows.data(),
                          splines.data(),
                          densities.data(),
-                         sums.data()};
+                         sums.data(),
+                         nullptr};
     // An evaluator gives 0 beyond its cutoff, so a few pairs too many cost less than picking them out.
     const double cutoff = term->cutoff < 0.85 * search.getCutoff() ? term->cutoff : search.getCutoff();
     std::vector<double> energies(search.getTiles().size());
+    std::vector<std::array<double, 6>> virials(what == PairSum::ForcesAndTotal ? energies.size() : 0);
     const auto prepare = [&](const Tile& tile) {
         tile.prefetchFrom(sorted, job.points);
-        if (what == PairSum::Forces)
+        if (what == PairSum::Forces || what == PairSum::ForcesAndTotal)
             tile.prefetchFrom(sorted, job.sums);
     };
     const auto add = [&](const SlotPair* pairs, int count, int tile) {
-        energies[tile] = shared->routines.sumPairs(job, pairs, count);
+        PairJob ofTile = job;
+        ofTile.total = virials.empty() ? nullptr : virials[tile].data();
+        energies[tile] = shared->routines.sumPairs(ofTile, pairs, count);
     };
     search.forEachTile({cutoff, exclusionSpan > 0 ? term->exclusions.data() : nullptr, exclusionSpan}, prepare, add,
                        shared->forceSeconds);
+    if (what == PairSum::ForcesAndTotal)
+        total = {};
+    for (const std::array<double, 6>& virial : virials)
+        for (int k = 0; k < 6; k++)
+            total.virial[k] += virial[k];
     return std::accumulate(energies.begin(), energies.end(), 0.0);
 }
 

@@ -67,6 +67,9 @@ private:
     Buffer<ScaledPosition> tagged;
     Buffer<float> densities;
     Buffer<Force> sums;
+    /** Once a VirialKind::Total has been asked for, sumForces() finds it on its way. */
+    ParticleTerms total = {};
+    bool findsTotal = false;
 };
 
 } // namespace dpde::cpu

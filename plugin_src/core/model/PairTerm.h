@@ -20,7 +20,9 @@ enum class VirialKind : std::uint8_t {
     /** In equal halves. */
     Stress,
     /** Each has the part that its partner's slope causes: a moving particle works only on its partners. */
-    EnergyFlux
+    EnergyFlux,
+    /** In any way, for the forces that have just been evaluated. A platform may give one element for all. */
+    Total
 };
 
 /**

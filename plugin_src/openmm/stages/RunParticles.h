@@ -14,7 +14,8 @@ public:
           traits(kernel.initialize(getBeads())), energyKernel(kernel.create<EnergyKernel>()) {}
 
     OpenMM::ContextImpl& getContext() const { return context; }
-    Space getSpace() const { return {boxOf(context), getModel()->boundaries}; }
+    Space getSpace() const { return {boxOf(context), getModel()->boundaries, flow}; }
+    void setFlow(const Flow& newFlow) { flow = newFlow; }
 
     const PlatformTraits& getTraits() const { return traits; }
     template <class Kernel> std::unique_ptr<Kernel> createKernel() { return kernel.create<Kernel>(); }
@@ -28,6 +29,7 @@ private:
     ParticleKernel& kernel;
     const PlatformTraits traits;
     const std::unique_ptr<EnergyKernel> energyKernel;
+    Flow flow;
 };
 
 } // namespace dpde

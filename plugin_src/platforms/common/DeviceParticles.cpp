@@ -1,5 +1,6 @@
 #include "platforms/common/DeviceParticles.h"
 
+#include "platforms/common/DeviceDeformationKernel.h"
 #include "platforms/common/DeviceDriveKernel.h"
 #include "platforms/common/DeviceEnergyKernel.h"
 #include "platforms/common/DeviceReactionKernel.h"
@@ -22,8 +23,9 @@ int roomFor(int count) { return count <= 4 ? 4 : count <= 16 ? 16 : 64; }
 
 std::unique_ptr<StepKernel> DeviceParticles::createKernel(const std::string& name) {
     const ContextSelector selector(device);
-    return createOneOf<DeviceVerletKernel, DeviceSweepKernel, DeviceEnergyKernel, DeviceWallKernel, DeviceDriveKernel,
-                       DeviceThermalPressureKernel, DeviceReactionKernel>(name, *this);
+    return createOneOf<DeviceVerletKernel, DeviceSweepKernel, DeviceDeformationKernel, DeviceEnergyKernel,
+                       DeviceWallKernel, DeviceDriveKernel, DeviceThermalPressureKernel, DeviceReactionKernel>(name,
+                                                                                                               *this);
 }
 
 PlatformTraits DeviceParticles::initialize(const Beads& beads) {

@@ -6,6 +6,7 @@
 #include "platforms/cpu/CpuReactionKernel.h"
 #include "platforms/cpu/CpuSweepKernel.h"
 #include "platforms/cpu/CpuVerletKernel.h"
+#include "platforms/reference/HostDeformationKernel.h"
 #include "platforms/reference/HostDriveKernel.h"
 #include "platforms/reference/HostKernels.h"
 #include "platforms/reference/HostPairTerms.h"
@@ -23,7 +24,7 @@ struct CpuPairLoop : PairLoop {
 } // namespace
 
 std::unique_ptr<StepKernel> CpuParticles::createKernel(const std::string& name) {
-    return createOneOf<CpuVerletKernel, CpuSweepKernel, HostEnergyKernel, HostWallKernel,
+    return createOneOf<CpuVerletKernel, CpuSweepKernel, HostDeformationKernel, HostEnergyKernel, HostWallKernel,
                        HostDriveKernel<QuickArithmetic>, HostThermalPressureKernel<CpuPairLoop>, CpuReactionKernel>(
         name, *this);
 }

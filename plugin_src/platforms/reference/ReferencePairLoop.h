@@ -5,6 +5,7 @@
 
 #include <openmm/internal/ContextImpl.h>
 
+#include <memory>
 #include <optional>
 
 namespace dpde {

@@ -1,4 +1,5 @@
 #include "openmm/integrator/XmlProxies.h"
+#include "platforms/reference/HostDeformationKernel.h"
 #include "platforms/reference/HostDriveKernel.h"
 #include "platforms/reference/HostKernels.h"
 #include "platforms/reference/HostPairTerms.h"
@@ -14,9 +15,9 @@ class ReferenceParticles : public HostParticles {
     using HostParticles::HostParticles;
 
     std::unique_ptr<StepKernel> createKernel(const std::string& name) override {
-        return createOneOf<ReferenceVerletKernel, ReferenceSweepKernel, HostEnergyKernel, HostWallKernel,
-                           HostDriveKernel<LeptonArithmetic>, HostThermalPressureKernel<ReferencePairLoop>,
-                           HostReactionKernel>(name, *this);
+        return createOneOf<ReferenceVerletKernel, ReferenceSweepKernel, HostDeformationKernel, HostEnergyKernel,
+                           HostWallKernel, HostDriveKernel<LeptonArithmetic>,
+                           HostThermalPressureKernel<ReferencePairLoop>, HostReactionKernel>(name, *this);
     }
 };
 

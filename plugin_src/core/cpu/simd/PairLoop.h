@@ -55,10 +55,18 @@ DPDE_INLINE void addVirials(Batch& batch, Force* sums, const Real3& r, const Rea
     addToEnds<ToFirst, ToSecond>(batch, (Virial*)(sums + 1), {r.x * f.y, r.x * f.z, r.y * f.z});
 }
 
+DPDE_INLINE void addToTotal(Real (&total)[6], const Real3& r, const Real& overDistance, int count) {
+    Index lanes = DPDE_MAP(Index, native::laneNumbers() + k * native::Width);
+    Real3 f = times(choose(lanes < count, overDistance, 0.0F), r);
+    total[0] = total[0] + r.x * f.x, total[1] = total[1] + r.y * f.y, total[2] = total[2] + r.z * f.z;
+    total[3] = total[3] + r.x * f.y, total[4] = total[4] + r.x * f.z, total[5] = total[5] + r.y * f.z;
+}
+
 template <int Evaluator, PairSum What, bool Typed>
 __attribute__((flatten, noinline)) double sumPairsOf(const PairJob& given, const SlotPair* pairs, int count) {
     const PairJob job = given; // a copy cannot alias the sums
     Wide energies = 0.0;
+    Real total[6] = {0.0F, 0.0F, 0.0F, 0.0F, 0.0F, 0.0F};
     Real4 parameters = splatRow(job.pairRows);
     for (int start = 0; start < count; start += Lanes) {
         Batch batch;
@@ -88,11 +96,16 @@ __attribute__((flatten, noinline)) double sumPairsOf(const PairJob& given, const
             term.forceOverDistance = term.forceOverDistance * (fromFloatBits(s.firstId) + fromFloatBits(s.secondId));
         if (job.includeEnergy)
             energies = addLanes(energies, term.energy, batch.size);
-        if constexpr (What == PairSum::Forces)
+        if constexpr (What == PairSum::ForcesAndTotal)
+            addToTotal(total, delta, term.forceOverDistance, batch.size);
+        if constexpr (What != PairSum::Virials)
             addToEnds<1, -1>(batch, job.sums, times(term.forceOverDistance, delta));
         else
             addVirials<1, 1>(batch, job.sums, delta, term.forceOverDistance, term.energy);
     }
+    if constexpr (What == PairSum::ForcesAndTotal)
+        for (int k = 0; k < 6; k++)
+            job.total[k] = totalOf(widen(total[k]));
     return totalOf(energies);
 }
 
@@ -106,6 +119,9 @@ template <int Evaluator = 0> double sumPairs(const PairJob& job, const SlotPair*
     if (job.what == PairSum::Virials)
         return (typed ? sumPairsOf<Evaluator, PairSum::Virials, true>
                       : sumPairsOf<Evaluator, PairSum::Virials, false>)(job, pairs, count);
+    if (job.what == PairSum::ForcesAndTotal)
+        return (typed ? sumPairsOf<Evaluator, PairSum::ForcesAndTotal, true>
+                      : sumPairsOf<Evaluator, PairSum::ForcesAndTotal, false>)(job, pairs, count);
     return (typed ? sumPairsOf<Evaluator, PairSum::Forces, true>
                   : sumPairsOf<Evaluator, PairSum::Forces, false>)(job, pairs, count);
 }
