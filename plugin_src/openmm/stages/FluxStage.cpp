@@ -55,7 +55,7 @@ private:
                 terms[i].energy += tables.sumFormationEnergies(model().beadClass[i], &amounts[i * width]);
             const std::vector<double> debts = particles.get(DebtField);
             for (std::size_t i = 0; i < debts.size(); i++)
-                terms[i].energy += debts[i];
+                terms[i].energy -= debts[i];
         }
         return terms;
     }

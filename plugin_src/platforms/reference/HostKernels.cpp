@@ -21,7 +21,7 @@ EnergySums HostEnergyKernel::sum() {
         formation +=
             model.variableEos.sumFormationEnergies(model.beadClass[bead], &host.fields[CompositionField][bead * width]);
     for (const double debt : host.fields[DebtField])
-        formation += debt;
+        formation -= debt;
     return {static_cast<double>(kinetic), static_cast<double>(internal), static_cast<double>(reservoirs),
             static_cast<double>(formation)};
 }
