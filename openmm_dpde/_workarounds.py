@@ -3,11 +3,12 @@
 tests/test_workarounds.py has a test for each that fails once it is no longer needed.
 """
 
+import contextlib
 import ctypes
 import functools
 import os
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ import openmm
 from ._cores import countAllowedCores
 
 CL_DEVICE_TYPE_GPU = 4
+TINY_TILT = 1e-30
 
 
 def withInstalledPackage(path: list[str]) -> list[str]:
@@ -59,6 +61,45 @@ def _withAllowedThreads(platform: openmm.Platform, properties: Any = None) -> tu
         if "OPENMM_CPU_THREADS" not in os.environ and allowed < default == os.cpu_count():
             return platform, given | {"Threads": str(allowed)}
     return (platform,) if properties is None else (platform, properties)
+
+
+@contextlib.contextmanager
+def _withTiltedDefaultBox(system: openmm.System) -> Iterator[None]:
+    box = [vector.value_in_unit(openmm.unit.nanometer) for vector in system.getDefaultPeriodicBoxVectors()]
+    system.setDefaultPeriodicBoxVectors(box[0], openmm.Vec3(box[1][0] or TINY_TILT, box[1][1], 0), box[2])
+    try:
+        yield
+    finally:
+        system.setDefaultPeriodicBoxVectors(*box)
+
+
+def allowTilts(deformsBox: Callable[[Any], bool]) -> None:
+    """Let a Context tilt its box, if one of its Forces deforms that.
+
+    OpenMM's devices compile their kernels for rectangular boxes alone, unless the System's default box is tilted at
+    that moment. So it gets a tilt far below round-off for as long as a Context is made.
+    """
+    construct, reinitialize = openmm.Context.__init__, openmm.Context.reinitialize
+
+    def build(method: Any, context: openmm.Context, system: Any, *args: Any, **options: Any) -> None:
+        if not (isinstance(system, openmm.System) and any(map(deformsBox, system.getForces()))):
+            return method(context, *args, **options)
+        with _withTiltedDefaultBox(system):
+            method(context, *args, **options)
+        a, b, c = context.getState().getPeriodicBoxVectors().value_in_unit(openmm.unit.nanometer)
+        if b[0] == TINY_TILT:
+            context.setPeriodicBoxVectors(a, openmm.Vec3(0, b[1], 0), c)
+        return None
+
+    @functools.wraps(construct)
+    def constructWithTilt(context: openmm.Context, *args: Any) -> None:
+        build(construct, context, args[0] if args else None, *args)
+
+    @functools.wraps(reinitialize)
+    def reinitializeWithTilt(context: openmm.Context, *args: Any, **options: Any) -> None:
+        build(reinitialize, context, context.getSystem(), *args, **options)
+
+    openmm.Context.__init__, openmm.Context.reinitialize = constructWithTilt, reinitializeWithTilt
 
 
 def wrapContext(dpde: Any, isOurForce: Callable[[Any], bool], openclPlugin: Path | None, *, hasCuda: bool) -> None:

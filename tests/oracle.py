@@ -195,6 +195,9 @@ class Model:
     conductionExponent: float | None = None
     laws: tuple = (300, 0, 0)  # the reference temperature, and the exponents of sigma^2 and of kappa
     wallVelocities: object = 0  # of the walls, in their order
+    gradient: np.ndarray = field(
+        default_factory=lambda: np.zeros((3, 3))
+    )  # of the flow that velocities are relative to
 
 
 @dataclass
@@ -296,6 +299,7 @@ class _Sweep:
         self.apart = delta.any(axis=1)
         delta = delta + self.roundOff.separation * self.errors(delta.shape) * plane
         r = np.linalg.norm(delta, axis=-1)
+        self.flow = delta @ model.gradient.T
         self.line = delta / r[..., None]
         self.inRange = self.decide("in range", np.arange(len(i)), cutoff - r, np.full(len(i), True))
         self.chi = abs(1 - r / cutoff) ** model.exponent
@@ -336,7 +340,7 @@ class _Sweep:
         beads = self.pairs[batch].T
         (i, j), mu, line = beads, self.mu[batch], self.line[:, batch]
         # Each component: sigma, chi, its number of dimensions, its part of the relative velocity, and its noise.
-        v = self.rounded(self.v[:, i] - self.v[:, j])
+        v = self.rounded(self.v[:, i] - self.v[:, j] + self.flow[:, batch])
         along = _dot(v, line)[..., None] * line
         components = [(self.sigma[batch], self.chi[:, batch], 1, along, self.gParallel[:, batch, None] * line)]
         if self.sigmaPerp[batch].any():
@@ -354,7 +358,7 @@ class _Sweep:
             proposals.append((new, eta))
             kick = kick + new - old
         kick = self.rounded(kick)
-        before = self.v[:, i] - self.v[:, j]
+        before = self.v[:, i] - self.v[:, j] + self.flow[:, batch]
         newE = e - (mu / 4 * (_dot(before + kick, before + kick) - _dot(before, before)))[:, None]
 
         newS, newDs = self.entropies(beads, abs(newE) * np.where(self.floors[beads] == 0, 1, np.sign(newE)))

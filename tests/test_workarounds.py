@@ -3,6 +3,8 @@
 When a test named `still_needed` fails, OpenMM or Python has changed, and its workaround can go.
 """
 
+import contextlib
+import inspect
 import os
 import subprocess
 import sys
@@ -16,7 +18,7 @@ import openmm_dpde
 from openmm_dpde import DPDEIntegrator, _loader, _workarounds
 from openmm_dpde._cores import countAllowedCores
 
-unwrapped = openmm.Context.__init__.__wrapped__
+unwrapped = inspect.unwrap(openmm.Context.__init__)
 
 
 def plainContext(*arguments):
@@ -120,3 +122,19 @@ def test_still_needed_python_looks_in_one_folder_for_a_package(tmp_path):
     command = [sys.executable, "-c", "import package.library"]
     result = subprocess.run(command, cwd=tmp_path / "sources", env=environment, capture_output=True, text=True)
     assert "No module named 'package.library'" in result.stderr
+
+
+def test_the_tilt_of_the_default_box_leaves_no_trace(host):
+    setup = fluid(24)
+    setup.system.addForce(openmm_dpde.BoxDeformation({"xy": 1}))
+    context = host.createContext(setup.system, setup.integrator)
+    context.reinitialize()
+    assert setup.system.getDefaultPeriodicBoxVectors()[1].x == context.getState().getPeriodicBoxVectors()[1].x == 0
+
+
+def test_the_tilt_of_the_default_box_is_still_needed(eachPlatform):
+    context = eachPlatform.createContext(fluid(24).system, openmm.VerletIntegrator(1))
+    tilted = (2, 0, 0), (0.1, 2, 0), (0, 0, 2)
+    refusal = pytest.raises(openmm.OpenMMException, match="rectangular to triclinic")
+    with refusal if eachPlatform.isDevice else contextlib.nullcontext():
+        context.setPeriodicBoxVectors(*tilted)

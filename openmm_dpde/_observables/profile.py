@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from openmm import app, unit
 
 from .._errors import InvalidValueError
+from .._forces.deformation import findVelocityGradient
 from .._integrator import findIntegrator
 from .._loader import native
 from .._particles import findContext, getMasses, toIndices
@@ -41,7 +42,8 @@ class Profile:
     massDensity
         In amu/nm^3 (amu/nm^2 in two dimensions).
     velocity
-        (numBins, 3), the velocity of the bin's centre of mass in nm/ps. NaN without a moving particle.
+        (numBins, 3), the velocity of the bin's centre of mass in nm/ps, with the flow of a `BoxDeformation`. NaN
+        without a moving particle.
     kineticTemperature
         In K, of the motion about `velocity`. NaN if that motion has no degree of freedom, as with fewer than two
         moving particles.
@@ -167,6 +169,10 @@ def computeProfile(
         thickness = 1 if dimensions == 3 else state.getPeriodicBoxVectors()[2][2].value_in_unit(unit.nanometer)
         tensors = PRESSURE.quantity(tensors / (volume * thickness * BAR))
 
+    if (gradient := findVelocityGradient(context)).any() and box is not None:
+        carried = _wrap(positions, box, _AXES[axis], edges[0]) @ gradient[:, :dimensions].T
+        flow += np.column_stack([_ratio(total(masses * u), mass) for u in carried.T])
+
     amounts = integrator.getCompositions()
     reactors = total(np.any(list(amounts.values()), axis=0)) if amounts else counts
 
@@ -187,6 +193,13 @@ def computeProfile(
 def _ratio(numerator: Floats, denominator: Floats) -> Floats:
     result = np.full(len(numerator), np.nan)
     return np.divide(numerator, denominator, out=result, where=denominator > 0)
+
+
+def _wrap(positions: Floats, box: Floats, axis: int, lower: float) -> Floats:
+    """The images in the box, which starts at `lower` along the axis."""
+    start = np.eye(len(box))[axis] * lower / box[axis, axis]
+    wrapped: Floats = positions - np.floor(positions @ np.linalg.inv(box) - start) @ box
+    return wrapped
 
 
 def _assignBins(

@@ -16,6 +16,7 @@ from openmm import app, unit
 
 from .._errors import InvalidValueError
 from .._forces import PairForce
+from .._forces.deformation import findVelocityGradient
 from .._integrator import DPDEIntegrator, findIntegrator
 from .._particles import findContext, getMasses, getParticleTypes
 from .._readers.lammps_data import unitSizes
@@ -81,6 +82,7 @@ def writeLammpsData(path: str | os.PathLike[str], context: openmm.Context | app.
     if isFlat:
         origin[2], box[2] = -0.5, (0, 0, 1)
     images = np.floor((positions - origin) @ np.linalg.inv(box))
+    velocities += (positions - images @ box) @ findVelocityGradient(context).T * (length / speed)
     ids, amounts = np.arange(1, len(types) + 1), integrator.getCompositions()
     amountRows = list(_rows(ids, *amounts.values())) if amounts else []
     if any(len(row) > _MAX_LINE for row in amountRows):
