@@ -1,5 +1,6 @@
 """What a BoxDeformation adds to a step of the standard fluid on one thread, and the same in LAMMPS.
 
+LAMMPS's fix shardlow cannot run in a tilted box, so our shear is compared with its compression.
 Our times are the process's processor time.
 """
 
@@ -14,16 +15,12 @@ from timing import Timer, createParser, milliseconds, parseOptions, printTable, 
 
 from openmm_dpde import BoxDeformation
 
-RATE = 0.2
+SHEAR, COMPRESSION = 0.2, -0.002
 
 
-class ShearedLammps(Lammps):
+class CompressedLammps(Lammps):
     def _model(self, skin: float, seed: int) -> str:
-        return f"""{super()._model(skin, seed)}
-            change_box    all triclinic
-            velocity      all ramp vx 0 {RATE * self.fluid.edges[1]} y 0 {self.fluid.edges[1]} sum yes units box
-            fix           4 all deform 1 xy erate {RATE} remap v
-        """
+        return f"{super()._model(skin, seed)}\nfix 4 all deform 1 x erate {COMPRESSION} remap v\n"
 
 
 def createTimer(fluid: Fluid, start: Frame, rates: dict[str, float]) -> Timer:
@@ -56,14 +53,15 @@ def main() -> None:
     context = fluid.createContext(fluid.createIntegrator(), "CPU", {"Threads": "1"})
     context.getIntegrator().step(100)
     start = getFrame(context)
-    cases = {"a plain step": {}, "shear": {"xy": RATE}, "compression": {"xx": -0.002}}
+    cases = {"a plain step": {}, "shear": {"xy": SHEAR}, "compression": {"xx": COMPRESSION}}
     times = takeTurns({name: createTimer(fluid, start, rates) for name, rates in cases.items()}, 3 * options.rounds)
     rows = [(name, milliseconds(seconds), ratio(seconds, times["a plain step"])) for name, seconds in times.items()]
     printTable((f"{fluid.numParticles:,} particles", "ms", "steps"), rows)
     if options.alone:
         return
-    peers = {"a plain step": Lammps(fluid, start), "shear": ShearedLammps(fluid, start)}
+    peers = {"a plain step": Lammps(fluid, start), "compression": CompressedLammps(fluid, start)}
     theirs = takeTurns({name: partial(timeLammps, peer) for name, peer in peers.items()}, options.rounds)
+    theirs["shear"] = theirs["compression"]
     rows = [(name, milliseconds(seconds), ratio(seconds, times[name][::3])) for name, seconds in theirs.items()]
     printTable(("LAMMPS", "ms", "our steps"), rows)
 

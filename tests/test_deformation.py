@@ -161,6 +161,7 @@ def test_the_projection_keeps_the_work(eachPlatform):
     assert bare(integrator.computeTotalEnergy()) - workOf(integrator) == pytest.approx(before, rel=1e-6)
 
 
+@pytest.mark.thorough
 def test_the_standard_fluid_has_the_viscosity_of_lammps(fastest):
     """LAMMPS's pair_style dpd under fix deform gives 0.84 +- 0.01. Both the work and the stress must show it."""
     rate, setup = 0.2, standardFluid(3000, eos=dpde.ReservoirEOS(1 / KB), kappa=0, stepSize=0.005)
