@@ -2,6 +2,8 @@
 #include "openmm/forces/CustomNonbondedTwin.h"
 #include "python/Binding.h"
 
+#include <nanobind/stl/array.h>
+
 using OpenMM::Context;
 
 namespace dpde {
@@ -21,6 +23,13 @@ void bindPairForce(nb::module_& module) {
         .def("getExclusionParticles", &Self::getExclusionParticles)
         .def("setExclusionParticles", &Self::setExclusionParticles)
         .def("createExclusionsFromBonds", &Self::createExclusionsFromBonds)
+        .def("setSites", &Self::setSites)
+        .def("getSites",
+             [](const Self& force) -> std::optional<std::tuple<std::string, std::string, bool>> {
+                 if (const std::optional<Sites>& sites = force.getSites())
+                     return std::tuple(sites->names[0], sites->names[1], sites->isMolecular);
+                 return std::nullopt;
+             })
         .def("updateParametersInContext",
              [](const Self& force, std::uintptr_t context) {
                  force.updateParametersInContext(*objectAt<Context>(context));
@@ -107,6 +116,20 @@ void bindForce(nb::module_& module, const LocalDensityForce* /*tag*/) {
                 force.setEnergy(type, energyOf(expression, samples));
             },
             nb::arg().none(), nb::arg(), nb::arg());
+}
+
+void bindForce(nb::module_& module, const Exp6Force* /*tag*/) {
+    using Self = Exp6Force;
+    nb::class_<Self, PairForce> bound(module, Self::ForceName);
+    withAddresses<OpenMM::Force>(bound)
+        .def_static("xml",
+                    [](const Self::Parameters& parameters, double cutoff, const std::vector<double>& scaling) {
+                        return toXml(Self(parameters, cutoff, scaling), "Force");
+                    })
+        .def_static("requireValid", &Self::requireValid)
+        .def_prop_ro("cutoff", &Self::getCutoff)
+        .def_prop_ro("parameters", &Self::getParameters)
+        .def_prop_ro("scaling", &Self::getScaling);
 }
 
 template <class... Classes> void bindAll(nb::module_& module, ClassList<Classes...> /*classes*/) {

@@ -30,6 +30,9 @@ struct PairJob {
     Force* sums;
     /** ForcesAndTotal leaves the virial of all its pairs here: xx, yy, zz, xy, xz and yz. */
     double* total;
+    /** Those that the evaluator reads, and their parameters by site and slot. With any, a force has the energy too. */
+    int numSites;
+    const Force* sites[2];
 };
 
 } // namespace dpde::cpu

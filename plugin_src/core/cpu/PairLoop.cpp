@@ -24,6 +24,13 @@ void PairLoop::findPairs(const Points& points) {
     shared->findForForce(points);
     if (term->slopes == PairTerm::Slopes::Tabulated || term->pairs.numClasses > 1)
         tagPoints();
+    for (int site = 0, count = term->countPairSites(); site < count; site++) {
+        sortedSites[site].resize(size());
+        forEachPoint(sortedSites[site].data(), [&](int point, Force& sorted) {
+            const auto [x, y, z, w] = sites[point * count + site];
+            sorted = {static_cast<float>(x), static_cast<float>(y), static_cast<float>(z), static_cast<float>(w)};
+        });
+    }
 }
 
 void PairLoop::tagPoints() {
@@ -90,7 +97,9 @@ double PairLoop::run(PairSum what, bool includeEnergy, bool isFlux) {
                          splines.data(),
                          densities.data(),
                          sums.data(),
-                         nullptr};
+                         nullptr,
+                         term->countPairSites(),
+                         {sortedSites[0].data(), sortedSites[1].data()}};
     // An evaluator gives 0 beyond its cutoff, so a few pairs too many cost less than picking them out.
     const double cutoff = term->cutoff < 0.85 * search.getCutoff() ? term->cutoff : search.getCutoff();
     std::vector<double> energies(search.getTiles().size());

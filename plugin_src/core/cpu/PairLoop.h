@@ -18,6 +18,7 @@ public:
 
     Workers::KeepAwake keepAwake() { return Workers::KeepAwake(shared->workers); }
     void forgetPairs() { shared->forgetPairs(); }
+    void setSites(const Row* rows) { sites = rows; }
     void findPairs(const Points& points);
 
     void sumDensities();
@@ -37,6 +38,10 @@ public:
 
     template <class Visit> void forEachForce(const Visit& visit) {
         forEachPoint(sums.data(), [&](int point, const Force& f) { visit(point, Vector(f.x, f.y, f.z)); });
+    }
+
+    template <class Visit> void forEachEnergy(const Visit& visit) {
+        forEachPoint(sums.data(), [&](int point, const Force& f) { visit(point, 0.5 * f.w); });
     }
 
 private:
@@ -70,6 +75,8 @@ private:
     /** Once a VirialKind::Total has been asked for, sumForces() finds it on its way. */
     ParticleTerms total = {};
     bool findsTotal = false;
+    std::array<Buffer<Force>, 2> sortedSites;
+    const Row* sites = nullptr;
 };
 
 } // namespace dpde::cpu

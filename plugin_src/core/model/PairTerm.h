@@ -1,7 +1,10 @@
 #pragma once
 
+#include "core/model/Sites.h"
 #include "core/model/Space.h"
 #include "core/model/TypeClasses.h"
+
+#include <optional>
 
 namespace dpde {
 
@@ -31,6 +34,9 @@ enum class VirialKind : std::uint8_t {
  * Without slopes, the energy is the sum of the evaluator's over the pairs that are not excluded. With them, that sum
  * over the partners of a particle is its density, and the particle has an energy F(density). Its slope F' is then a
  * parameter of the particle, and the force of a pair is the evaluator's times the sum of both slopes.
+ *
+ * With sites, each particle has four parameters for each, which follow from its composition. The evaluator gets those
+ * of both particles, unless there are slopes: then the first parameter multiplies F.
  */
 struct PairTerm {
     enum class Slopes : std::uint8_t {
@@ -44,6 +50,9 @@ struct PairTerm {
     /** A pair loop leaves half of each particle's density in place of its energy. This puts the energy there. */
     void replaceDensitiesByEnergies(std::vector<ParticleTerms>& terms) const;
     [[noreturn]] void throwPastTable(int particle, double density) const;
+
+    /** The sites of a particle that the evaluator reads. */
+    int countPairSites() const { return sites && slopes == Slopes::None ? sites->count() : 0; }
 
     /** For messages. */
     std::string name;
@@ -62,6 +71,7 @@ struct PairTerm {
     std::vector<double> splines;
     /** Empty, or the particles' excluded partners as listPartners() gives them. */
     std::vector<int> exclusions;
+    std::optional<Sites> sites;
 };
 
 } // namespace dpde

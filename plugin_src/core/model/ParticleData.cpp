@@ -18,6 +18,11 @@ void ParticleData::setModel(std::shared_ptr<const Model> next) {
     model = std::move(next);
 }
 
+void ParticleData::set(Field field, const std::vector<double>& values) {
+    store.setField(field, values);
+    numEdits += field == CompositionField ? 1 : 0;
+}
+
 void ParticleData::requireEnergies() {
     if (energies == Energies::Unset) {
         if (!model->hasOnlyReservoirs())
@@ -48,8 +53,10 @@ EosOfEachBead ParticleData::getEquations() const {
 
 void ParticleData::save(NamedArrays& saved) const {
     saved.put("NumParticles", beads.getNumParticles());
+    const std::vector<double> debts = get(DebtField);
+    const bool hasDebts = std::any_of(debts.begin(), debts.end(), [](double debt) { return debt != 0; });
     for (int field = 0; field < NumStoredFields; field++)
-        if (field == InternalEnergyField ? hasEnergies() : field != DebtField || !get(DebtField).empty())
+        if (field == InternalEnergyField ? hasEnergies() : field != DebtField || hasDebts)
             saved.put(FieldFormats[field].name, getByParticle(Field(field)));
     for (std::size_t k = 0; k < speciesNames.size(); k++)
         saved.bytes["Species"] += (k == 0 ? "" : " ") + speciesNames[k];
@@ -61,6 +68,7 @@ void ParticleData::restore(NamedArrays& saved) {
     if (fits)
         storeCompositions(fitCompositions(*model, takeCompositions(saved)));
     saved.bytes.erase("Species");
+    set(DebtField, {});
     for (int field = 0; field < NumStoredFields; field++)
         if (const auto values = saved.takeArray<double>(FieldFormats[field].name); fits && !values.empty())
             set(Field(field), beads.collect(values));
@@ -71,11 +79,20 @@ void ParticleData::adopt(NamedArrays& saved) {
     Compositions given = takeCompositions(saved);
     if (!given.names.empty()) // they are checked before anything changes
         given = fitCompositions(*model, given);
+    const std::vector<double> debts = saved.getArray<double>(FieldFormats[DebtField].name);
+    if (!debts.empty() && debts.size() != beads.particleMass.size())
+        throw InvalidValue(text("There are ", debts.size(), " debts for ", beads.getNumParticles(),
+                                " particles. Load what was saved from the same System."));
+    for (const double debt : debts)
+        requireNonNegative("The debt of a particle", debt);
+    const bool clearsDebts = debts.empty() && !saved.getArray<double>(FieldFormats[InternalEnergyField].name).empty();
     for (int field = 0; field < NumStoredFields; field++)
         if (const auto values = saved.takeArray<double>(FieldFormats[field].name); !values.empty())
             field == InternalEnergyField ? setEnergies(values) : set(Field(field), beads.collect(values));
     if (!given.names.empty())
         storeCompositions(given);
+    if (clearsDebts)
+        set(DebtField, {});
 }
 
 bool ParticleData::copyFrom(const ParticleData& other) {

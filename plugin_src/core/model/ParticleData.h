@@ -30,7 +30,7 @@ public:
 
     /** By bead, and unchecked. */
     std::vector<double> get(Field field) const { return store.getField(field); }
-    void set(Field field, const std::vector<double>& values) { store.setField(field, values); }
+    void set(Field field, const std::vector<double>& values);
     /** By particle. */
     std::vector<double> getByParticle(Field field) const { return beads.spreadToParticles(get(field)); }
 
@@ -40,6 +40,10 @@ public:
     /** One for each particle. */
     void setEnergies(const std::vector<double>& values);
     void setCompositions(const AmountsByName& amounts);
+    /** Both count up: how often the compositions have been set, and how often they have been set or have reacted. */
+    std::uint64_t countCompositionEdits() const { return numEdits; }
+    std::uint64_t countCompositionChanges() const { return numEdits + numReactions; }
+    void noteReactions() { numReactions++; }
     /** At the compositions, and at the densities that were last found. */
     EosOfEachBead getEquations() const;
 
@@ -63,6 +67,7 @@ private:
     FieldStore& store;
     std::shared_ptr<const Model> model;
     Energies energies = Energies::Unset;
+    std::uint64_t numEdits = 0, numReactions = 0;
     /** The columns of the CompositionField. */
     std::vector<std::string> speciesNames;
 };

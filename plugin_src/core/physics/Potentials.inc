@@ -2,6 +2,8 @@
 // force. One pair loop on each platform serves them all.
 
 enum { SoftRepulsionEvaluator, TabulatedEvaluator, LucyEvaluator, NumEvaluators };
+// This one exists only between sites.
+enum { Exp6Evaluator = NumEvaluators };
 
 // Both are 0 beyond the cutoff. The force on the first particle is forceOverDistance times the vector to it from the
 // second, and two particles at one point exert none.
@@ -71,6 +73,58 @@ DPDE_FUNCTION PairValues evaluatePair(int evaluator, DPDE_GLOBAL const Scalar* s
     if (evaluator == LucyEvaluator)
         return lucyKernel(squared, parameters.x, parameters.y);
     return tabulatedPotential(splines, parameters, squared);
+}
+
+// Exp-6 in units of epsilon/(alpha - 6), with its slope. The clamps keep products from turning subnormal, and slow.
+DPDE_FUNCTION SplinePoint bareExp6(Real alpha, Real rm, Real inverseRm, Real distance, Real inverseDistance) {
+    Real repulsion = 6.0f * realExp(larger(alpha - alpha * distance * inverseRm, -40.0f));
+    Real ratio = larger(rm * inverseDistance, 0x1p-10f), cube = ratio * ratio * ratio;
+    Real attraction = cube * cube;
+    SplinePoint point;
+    point.value = repulsion - alpha * attraction;
+    point.slope = alpha * (6.0f * attraction * inverseDistance - repulsion * inverseRm);
+    return point;
+}
+
+// Energy and force are shifted to 0 at the cutoff, and a power law takes over below r0, where exp-6 would turn down.
+// `row` has the cutoff, its inverse and the two constants of r0. The sites are as in SiteParameters.
+DPDE_FUNCTION PairValues exp6(Real4 row, Real squared, Real4 one, Real4 two) {
+    Real alpha = one.y * two.y, rm = one.z + two.z, inverseRm = reciprocal(rm);
+    Real apart = larger(squared, 0x1p-40f), inverse = inverseSqrt(apart), distance = apart * inverse;
+    Real outer = distance, inverseOuter = inverse;
+    // The softer site has the larger r0/Rm, so this test misses no pair.
+    bool mayBeInCore = anyOf(distance < rm * larger(one.w, two.w));
+    if (DPDE_RARELY(mayBeInCore)) {
+        outer = larger(distance, rm * realExp(row.z - row.w * realSqrt(alpha)));
+        inverseOuter = choose(distance < outer, reciprocal(outer), inverse);
+    }
+    SplinePoint point = bareExp6(alpha, rm, inverseRm, outer, inverseOuter);
+    SplinePoint end = bareExp6(alpha, rm, inverseRm, row.x, row.y);
+    Real value = point.value - end.value - (outer - row.x) * end.slope, slope = point.slope - end.slope;
+    if (DPDE_RARELY(mayBeInCore)) {
+        Flag inCore = distance < outer;
+        Real ratio = smaller(outer * inverse, 16.0f), cube = ratio * ratio * ratio; // no overflow at distance 0
+        Real power = cube * cube * cube * cube;
+        value = choose(inCore, value - divide(outer * slope * (power - 1.0f), 12.0f), value);
+        slope = choose(inCore, slope * power * ratio, slope);
+    }
+    Real factor = choose(distance < row.x, divide(one.x * two.x, alpha - 6.0f), 0.0f);
+    PairValues term;
+    term.energy = factor * value;
+    term.forceOverDistance = -factor * slope * inverse;
+    return term;
+}
+
+// Between a site of one particle and a site of another.
+DPDE_FUNCTION PairValues evaluateSites(int evaluator, DPDE_GLOBAL const Scalar* splines, Real4 parameters, Real squared,
+                                       Real4 one, Real4 two) {
+    if (evaluator == Exp6Evaluator)
+        return exp6(parameters, squared, one, two);
+    PairValues term = evaluatePair(evaluator, splines, parameters, squared);
+    Real factor = one.x * two.x;
+    term.energy = term.energy * factor;
+    term.forceOverDistance = term.forceOverDistance * factor;
+    return term;
 }
 
 // A particle's energy F(rho) and its slope. Below the table F is continued in a straight line.

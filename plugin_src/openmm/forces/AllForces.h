@@ -2,6 +2,7 @@
 
 // The potentials that have a closed form, and the list of our Forces, from which their XML and binding follow.
 
+#include "openmm/forces/Exp6Force.h"
 #include "openmm/forces/LocalDensityForce.h"
 
 namespace dpde {
@@ -28,6 +29,6 @@ struct SoftRepulsion {
 
 template <class... Classes> struct ClassList {};
 
-using AllForces = ClassList<PotentialForce<SoftRepulsion>, TabulatedPairForce, LocalDensityForce>;
+using AllForces = ClassList<PotentialForce<SoftRepulsion>, TabulatedPairForce, LocalDensityForce, Exp6Force>;
 
 } // namespace dpde

@@ -1,6 +1,7 @@
 #include "openmm/forces/CutoffJumps.h"
 
 #include "core/model/Errors.h"
+#include "core/model/Warnings.h"
 #include "core/physics/Scalar.h"
 #include "openmm/forces/PairForceImpl.h"
 #include "openmm/kernels/Expressions.h"
@@ -139,7 +140,11 @@ void CutoffJumps::update(ContextImpl& context) {
             continue;
         if (auto shift = std::make_unique<TableShift>(*ours->getTerm(), ours->getOwner()); shift->isNeeded) {
             newModels.push_back(ours->getTerm());
-            forces.push_back(std::move(shift));
+            if (!ours->getTerm()->sites)
+                forces.push_back(std::move(shift));
+            else if (std::find(models.begin(), models.end(), ours->getTerm()) == models.end())
+                warn(text("The energy of the ", ours->getTerm()->name, " jumps at the cutoff. With sites a barostat ",
+                          "cannot allow for that, and holds a wrong pressure. Shift the potential to 0 there."));
         }
     }
     if (newModels == models && newXml == xml)

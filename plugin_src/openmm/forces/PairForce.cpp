@@ -1,5 +1,6 @@
 #include "openmm/forces/PairForce.h"
 
+#include "core/physics/Scalar.h"
 #include "openmm/forces/PairForceImpl.h"
 
 #include <utility>
@@ -9,8 +10,8 @@ using namespace OpenMM;
 namespace dpde {
 namespace {
 
-/** Version 2 adds exclusions. Without them a force is written as version 1, which every release reads. */
-constexpr int ForceVersion = 2;
+/** Version 2 adds exclusions, and 3 sites. A force is written in the lowest version that holds it. */
+constexpr int ForceVersion = 3;
 
 std::pair<int, int> requireTwoParticles(const char* kind, int first, int second) {
     if (first < 0 || second < 0 || first == second)
@@ -83,6 +84,12 @@ void PairForce::createExclusionsFromBonds(const std::vector<std::pair<int, int>>
     exclusions.insert(exclusions.end(), found.begin(), found.end());
 }
 
+void PairForce::setSites(const std::string& first, const std::string& second, bool isMolecular) {
+    Sites& own = sites.emplace();
+    own.names = {first, second};
+    own.isMolecular = isMolecular;
+}
+
 void PairForce::updateParametersInContext(Context& context) const {
     dynamic_cast<PairForceImpl&>(getImplInContext(context)).update(getContextImpl(context));
 }
@@ -107,23 +114,33 @@ PairTerm PairForce::compile(int numParticlesInContext) const {
     term.boundaries = {periodic, 3};
     if (!exclusions.empty())
         term.exclusions = listPartners(getNumParticles(), exclusions);
+    term.sites = sites;
     describe(term);
+    if (term.sites && term.evaluator == scalar::SoftRepulsionEvaluator)
+        throw InvalidValue(text("The ", getName(), " cannot have sites. Use a TabulatedPairForce."));
+    if (term.sites && term.slopes != PairTerm::Slopes::None)
+        term.sites->form = scalar::WeightForm;
     return term;
 }
 
 ForceImpl* PairForce::createImpl() const { return new PairForceImpl(*this); }
 
 void PairForce::write(SerializationNode& node) const {
-    const bool needsVersion2 = !exclusions.empty() || !frozenParameters.empty();
-    node.setIntProperty("version", needsVersion2 ? ForceVersion : 1)
+    const int version = sites ? 3 : !exclusions.empty() || !frozenParameters.empty() ? 2 : 1;
+    node.setIntProperty("version", version)
         .setIntProperty("forceGroup", getForceGroup())
         .setStringProperty("name", getName())
         .setBoolProperty("usesPeriodic", periodic);
     SerializationNode& particles = node.createChildNode("Particles");
     for (const int type : particleTypes)
         particles.createChildNode("Particle").setIntProperty("type", type);
-    if (!needsVersion2)
+    if (version == 1)
         return;
+    if (sites)
+        node.createChildNode("Sites")
+            .setStringProperty("first", sites->names[0])
+            .setStringProperty("second", sites->names[1])
+            .setBoolProperty("molecular", sites->isMolecular);
     SerializationNode& excluded = node.createChildNode("Exclusions");
     for (const auto& [first, second] : exclusions)
         excluded.createChildNode("Exclusion").setIntProperty("p1", first).setIntProperty("p2", second);
@@ -144,6 +161,10 @@ void PairForce::read(const SerializationNode& node) {
         addParticle(particle.getIntProperty("type"));
     if (node.getIntProperty("version") == 1)
         return;
+    if (node.getIntProperty("version") >= 3) {
+        const SerializationNode& own = node.getChildNode("Sites");
+        setSites(own.getStringProperty("first"), own.getStringProperty("second"), own.getBoolProperty("molecular"));
+    }
     for (const SerializationNode& exclusion : node.getChildNode("Exclusions").getChildren())
         addExclusion(exclusion.getIntProperty("p1"), exclusion.getIntProperty("p2"));
     for (const SerializationNode& parameter : node.getChildNode("FrozenParameters").getChildren())

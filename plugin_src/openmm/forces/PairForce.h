@@ -27,6 +27,10 @@ public:
     /** Excludes the particles that are at most `bondCutoff` bonds apart. */
     void createExclusionsFromBonds(const std::vector<std::pair<int, int>>& bonds, int bondCutoff);
 
+    /** Makes the force follow the compositions. An empty name stands for the fluid. */
+    virtual void setSites(const std::string& first, const std::string& second, bool isMolecular);
+    const std::optional<Sites>& getSites() const { return sites; }
+
     void updateParametersInContext(OpenMM::Context& context) const;
     /** As PairTermKernel::sumTerms() gives them. */
     std::vector<ParticleTerms> sumTerms(OpenMM::Context& context) const;
@@ -50,6 +54,7 @@ protected:
     OpenMM::ForceImpl* createImpl() const override;
 
     std::vector<int> particleTypes;
+    std::optional<Sites> sites;
 
 private:
     bool periodic = true;

@@ -23,6 +23,9 @@ void PairForceImpl::update(ContextImpl& context) {
     if (!(next->boundaries == term->boundaries))
         throw Error(text("updateParametersInContext() cannot change whether the ", term->name,
                          " is periodic. Call reinitialize(preserveState=True) on the Context."));
+    if (next->sites)
+        writeRule(*next); // it checks the names before anything changes
+    followed.reset();
     getKernel().setTerm(next);
     term = std::move(next);
     context.systemChanged();
@@ -31,9 +34,47 @@ void PairForceImpl::update(ContextImpl& context) {
 double PairForceImpl::calcForcesAndEnergy(ContextImpl& context, bool includeForces, bool includeEnergy, int groups) {
     if (isFirstOfContext)
         getKernel().forgetPairs();
-    if (!isIn(groups))
-        return 0;
-    return getKernel().execute(prepare(context), includeForces, includeEnergy);
+    return evaluate(context, includeForces, includeEnergy, groups);
+}
+
+double PairForceImpl::evaluate(ContextImpl& context, bool includeForces, bool includeEnergy, int groups) {
+    return isIn(groups) ? getKernel().execute(prepare(context), includeForces, includeEnergy) : 0;
+}
+
+void PairForceImpl::setSource(const CompositionSource& next) {
+    if (next.particles != source.particles)
+        followed.reset();
+    source = next;
+}
+
+std::vector<double> PairForceImpl::writeRule(const PairTerm& given) const {
+    if (source.particles != nullptr)
+        source.update();
+    if (source.particles == nullptr || source.particles->getModel()->variableEos.speciesNames.empty())
+        throw Error(text("The ", given.name, " has sites, and so needs the particles' compositions. Add it to the ",
+                         "System itself, and use a DPDEIntegrator that has a ReactiveEOS."));
+    return given.sites.value().writeRule(given.name, source.particles->getModel()->variableEos.speciesNames);
+}
+
+bool PairForceImpl::followCompositions() {
+    if (!term->sites)
+        return false;
+    const std::vector<double> rule = writeRule(*term);
+    const std::uint64_t count = source.particles->countCompositionChanges();
+    if (followed == count)
+        return false;
+    const bool hasChanged = getKernel().followCompositions(*source.kernel, rule);
+    followed = count;
+    return hasChanged;
+}
+
+std::vector<PairForceImpl*> findForcesWithSites(ContextImpl& context, int groups) {
+    std::vector<PairForceImpl*> found;
+    for (ForceImpl* impl : context.getForceImpls())
+        if (auto* ours = dynamic_cast<PairForceImpl*>(impl); ours != nullptr && ours->getTerm()->sites)
+            if (ours->isIn(groups))
+                found.push_back(ours);
+    return found;
 }
 
 std::vector<ParticleTerms> PairForceImpl::sumTerms(ContextImpl& context, VirialKind kind, bool forcesAreCurrent) {
@@ -47,8 +88,14 @@ std::vector<ParticleTerms> sumForceTerms(ContextImpl& context, int groups, Viria
     for (ForceImpl* impl : context.getForceImpls())
         if (auto* ours = dynamic_cast<PairForceImpl*>(impl); ours != nullptr && ours->isIn(groups)) {
             std::vector<ParticleTerms> terms = ours->sumTerms(context, kind, forcesAreCurrent);
+            const PairTerm& term = *ours->getTerm();
             if (kind == VirialKind::EnergyFlux) // stress needs no energies
-                ours->getTerm()->replaceDensitiesByEnergies(terms);
+                term.replaceDensitiesByEnergies(terms);
+            if (kind == VirialKind::EnergyFlux && term.sites && term.slopes != PairTerm::Slopes::None) {
+                const std::vector<double> weights = ours->getKernel().getSiteParameters();
+                for (std::size_t i = 0; i < terms.size(); i++)
+                    terms[i].energy *= weights[4 * i];
+            }
             addTerms(sums, std::move(terms));
         }
     return sums;
@@ -75,6 +122,7 @@ Space PairForceImpl::prepare(ContextImpl& context) {
         box[2] = Vector(0, 0, box[2][2] + 2 * term->cutoff);
     const Space space(box, term->boundaries);
     space.requireRoomFor(term->name, term->cutoff);
+    followCompositions();
     return space;
 }
 

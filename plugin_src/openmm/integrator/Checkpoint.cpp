@@ -15,7 +15,7 @@ namespace {
 
 /** Version 3 has the ledger by name. */
 constexpr int CheckpointVersion = 3;
-/** Version 2 adds compositions, 3 and 4 StageNumbers. A State is written in the lowest version that holds it. */
+/** Version 2 adds compositions, 3 and 4 StageNumbers, and 4 debts. A State has the lowest version that holds it. */
 constexpr int StateVersion = 4;
 // A CompoundIntegrator that is handed this checkpoint by mistake takes the first four bytes as an index, unchecked.
 constexpr std::array<char, 8> Magic = {0, 0, 0, 0, 'D', 'P', 'D', 'E'};
@@ -158,6 +158,8 @@ void writeStateNode(const NamedArrays& arrays, SerializationNode& node) {
         node.setDoubleProperty(text("wallPosition", i), place.at(1));
         version = std::max(version, 4);
     }
+    if (arrays.bytes.count(FieldFormats[DebtField].name) != 0)
+        version = std::max(version, 4);
     // Not "version": integrators that read that property must not take this node for one of theirs.
     node.setIntProperty("dpdeVersion", version);
     node.setLongProperty("sweepNumber", arrays.get<long long>("SweepNumber").value_or(0));

@@ -1,6 +1,7 @@
 #include "openmm/integrator/DPDEIntegrator.h"
 
 #include "core/model/Warnings.h"
+#include "openmm/forces/PairForceImpl.h"
 #include "openmm/integrator/Checkpoint.h"
 #include "openmm/kernels/ParticleExpression.h"
 
@@ -17,6 +18,17 @@ DPDEIntegrator::TypePair requireValid(const DPDEIntegrator::TypePair& pair) {
     requirePositive("cutoff", pair.parameters.cutoff);
     requireNonNegative("perpendicularSigma", pair.parameters.perpendicularSigma);
     return pair;
+}
+
+CompositionSource sourceOf(Run& run) {
+    const RunParticles& particles = run.getForces().particles;
+    return {&particles, &particles.getKernel(), [&run] { run.getModel(); }};
+}
+
+void offerCompositions(ContextImpl& context, const CompositionSource& source) {
+    for (ForceImpl* impl : context.getForceImpls())
+        if (auto* ours = dynamic_cast<PairForceImpl*>(impl))
+            ours->setSource(source);
 }
 
 } // namespace
@@ -39,6 +51,7 @@ Run& DPDEIntegrator::getRun() const {
             if (sibling->run)
                 runs.push_back(sibling->run.get());
         run->catchUp(runs);
+        offerCompositions(*context, sourceOf(*run));
     }
     return *run;
 }
@@ -237,6 +250,8 @@ void DPDEIntegrator::initialize(ContextImpl& newContext) {
     run = std::make_unique<Run>(newContext, *this, settings, changedDefaults);
     context = &newContext;
     siblings = findIntegrators<DPDEIntegrator>(newContext.getIntegrator());
+    if (siblings.empty() || siblings[0] == this)
+        offerCompositions(newContext, sourceOf(*run));
     if (reinitializing && leftOver && owner == &newContext.getOwner())
         run->restore(*leftOver);
     else

@@ -13,6 +13,8 @@
 
 namespace dpde {
 
+class ParticleKernel;
+
 /** The pair loop of one of our Forces. */
 class PairTermKernel : public OpenMM::KernelImpl {
 public:
@@ -27,6 +29,17 @@ public:
     virtual double execute(const Space& space, bool includeForces, bool includeEnergy) = 0;
     /** With slopes, the energies are half of the densities. It leaves the Context's forces as they are. */
     virtual std::vector<ParticleTerms> sumTerms(const Space& space, VirialKind kind) = 0;
+
+    // The rest is for a term with sites.
+
+    /** Renews their parameters by a rule from Sites::writeRule(). Returns false if it is sure that none has changed. */
+    virtual bool followCompositions(ParticleKernel& particles, const std::vector<double>& rule) = 0;
+    /** Four for each site of each particle. */
+    virtual std::vector<double> getSiteParameters() = 0;
+    /** Remembers each particle's energy from the last execute(). */
+    virtual void keepEnergies() = 0;
+    /** Adds what each energy has gained since then to its bead's debt. If `settles`, the beads pay what they can. */
+    virtual void charge(ParticleKernel& particles, bool settles) = 0;
 };
 
 /** What a stage has to allow for. */

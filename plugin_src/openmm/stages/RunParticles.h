@@ -19,6 +19,7 @@ public:
 
     const PlatformTraits& getTraits() const { return traits; }
     template <class Kernel> std::unique_ptr<Kernel> createKernel() { return kernel.create<Kernel>(); }
+    ParticleKernel& getKernel() const { return kernel; }
     EnergyKernel& getEnergyKernel() const { return *energyKernel; }
     EnergySums sumEnergies() const { return energyKernel->sum(); }
     /** Waits for the platform, and throws the errors that it has met. */

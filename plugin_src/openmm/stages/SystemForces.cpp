@@ -1,6 +1,6 @@
 #include "openmm/stages/SystemForces.h"
 
-#include <openmm/internal/ForceImpl.h>
+#include "openmm/forces/PairForceImpl.h"
 
 #include <utility>
 
@@ -24,6 +24,22 @@ void SystemForces::evaluateAfterDrift(bool isLast) {
             found += force->calcForcesAndEnergy(context, true, includeEnergy, getGroups());
     else if (survey.hasForces)
         found = context.calcForcesAndEnergy(true, includeEnergy, getGroups());
+    if (includeEnergy)
+        energy = found;
+}
+
+void SystemForces::renew() {
+    const bool includeEnergy = hasEnergy();
+    if (!areAllOurs || !kernel.clearForces()) {
+        evaluate(includeEnergy);
+        return;
+    }
+    invalidate();
+    double found = 0;
+    for (OpenMM::ForceImpl* force : context.getForceImpls())
+        if (auto* ours = dynamic_cast<PairForceImpl*>(force)) // with the pairs that have been found already
+            found += ours->evaluate(context, true, includeEnergy, getGroups());
+    confirm();
     if (includeEnergy)
         energy = found;
 }

@@ -59,7 +59,8 @@ private:
     void launchSum(bool withPotential) {
         const int numPotentialTerms = withPotential ? numGroups * GroupSize : 0; // the work items of the pair loop
         services.kernel("sumEnergies")
-            .with(numPotentialTerms, device.getEnergyBuffer(), device.getNumAtoms(), particles.size, device.getVelm(),
+            .with(numPotentialTerms, device.getEnergyBuffer(), particles.hasField(DebtField) ? particles.size : 0,
+                  particles.fields[DebtField], device.getNumAtoms(), particles.size, device.getVelm(),
                   particles.fields[InternalEnergyField], particles.classes, particles.modelArguments(), groupSums)
             .launch(device.getNumAtoms());
         if (!particles.model->variableEos.speciesNames.empty())

@@ -19,10 +19,14 @@ public:
     /** The points must be sorted, and the slopes set. It waits for the device. */
     std::vector<ParticleTerms> sumTerms(VirialKind kind);
 
+    /** What the loop reads of each point. */
+    OpenMM::ComputeArray& getParameters() { return readsSites ? sites : slopes; }
+
     /** For each point, if the term has any. */
-    OpenMM::ComputeArray slopes;
+    OpenMM::ComputeArray slopes, sites;
 
 private:
+    const bool readsSites;
     DeviceServices& services;
     const std::shared_ptr<DeviceCellList> list;
     DeviceStruct settings;
@@ -39,6 +43,10 @@ public:
     void forgetPairs() override { services->forgetPositions(); }
     double execute(const Space& space, bool includeForces, bool includeEnergy) override;
     std::vector<ParticleTerms> sumTerms(const Space& space, VirialKind kind) override;
+    bool followCompositions(ParticleKernel& particles, const std::vector<double>& rule) override;
+    std::vector<double> getSiteParameters() override;
+    void keepEnergies() override;
+    void charge(ParticleKernel& particles, bool settles) override;
 
 private:
     /** Sorts the particles, and finds their slopes if the term has any. */
@@ -46,10 +54,11 @@ private:
 
     const std::shared_ptr<DeviceServices> services;
     OpenMM::ComputeContext& device;
-    int pastTableFault;
+    int pastTableFault, scalingFault;
     std::shared_ptr<const PairTerm> term;
     std::unique_ptr<DevicePairLoop> loop;
-    OpenMM::ComputeArray densities;
+    std::vector<double> uploadedRule;
+    OpenMM::ComputeArray densities, ruleArray, energies, keptEnergies;
 };
 
 } // namespace dpde

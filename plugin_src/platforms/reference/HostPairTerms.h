@@ -4,7 +4,9 @@
 
 #include "platforms/reference/HostParticles.h"
 
+#include <atomic>
 #include <deque>
+#include <utility>
 
 namespace dpde {
 
@@ -16,6 +18,7 @@ public:
     void setTerm(std::shared_ptr<const PairTerm> newTerm) override {
         loop = std::make_unique<Loop>(context, newTerm);
         term = std::move(newTerm);
+        sites.clear();
     }
 
     void forgetPairs() override { loop->forgetPairs(); }
@@ -25,6 +28,8 @@ public:
         const double embeddings = prepare(space), energy = loop->sumForces(includeEnergy);
         if (const VectorArray forces = viewOf(*data.forces); includeForces)
             loop->forEachForce([forces](int particle, const Vector& force) { forces.add(particle, force); });
+        if (term->countPairSites() > 0)
+            loop->forEachEnergy([this](int particle, double own) { energies[particle] = own; });
         return embeddings + energy;
     }
 
@@ -34,7 +39,75 @@ public:
         return loop->sumTerms(kind);
     }
 
+    bool followCompositions(ParticleKernel& particles, const std::vector<double>& rule) override {
+        const HostBeads& host = static_cast<HostParticles&>(particles).getBeads();
+        const std::size_t count = term->sites.value().count(), width = host.model->variableEos.speciesNames.size();
+        std::atomic<bool> hasChanged = sites.empty();
+        std::atomic<int> invalid = host.size();
+        sites.resize(count * host.beads.getNumParticles(), EmptySite);
+        energies.resize(host.beads.getNumParticles());
+        host.forEachRange([&](int begin, int end) {
+            bool differs = false;
+            for (int bead = begin; bead < end; bead++)
+                for (std::size_t site = 0; site < count; site++) {
+                    const scalar::SiteParameters own = scalar::describeSite(
+                        rule.data(), static_cast<int>(site), &host.fields[CompositionField][bead * width]);
+                    const Row row = {own.factor, own.rootOfAlpha, own.radius, own.core};
+                    differs |= std::exchange(sites[host.beads.mainParticle[bead] * count + site], row) != row;
+                    if (own.isValid == 0)
+                        invalid = bead;
+                }
+            if (differs)
+                hasChanged = true;
+        });
+        loop->setSites(sites.data());
+        if (invalid < host.size())
+            throwBadScaling(term->name, host.beads.mainParticle[invalid]);
+        return hasChanged;
+    }
+
+    std::vector<double> getSiteParameters() override {
+        std::vector<double> numbers;
+        for (const Row& row : sites)
+            numbers.insert(numbers.end(), row.begin(), row.end());
+        return numbers;
+    }
+
+    void keepEnergies() override { keptEnergies = energies; }
+
+    void charge(ParticleKernel& particles, bool settles) override {
+        HostBeads& host = static_cast<HostParticles&>(particles).getBeads();
+        std::vector<double>&debts = host.fields[DebtField], &internal = host.fields[InternalEnergyField];
+        debts.resize(host.size());
+        host.forEachRange([&](int begin, int end) {
+            for (int bead = begin; bead < end; bead++) {
+                const int particle = host.beads.mainParticle[bead];
+                const double owed = debts[bead] + (energies[particle] - keptEnergies[particle]);
+                const double payment = settles ? scalar::affordablePayment(owed, internal[bead]) : 0;
+                internal[bead] -= payment;
+                debts[bead] = owed - payment;
+            }
+        });
+    }
+
 private:
+    /** The loop's embed() for a term with sites, in which each particle's embedding has a weight. */
+    double embedWithWeights() {
+        slopes.resize(sites.size());
+        loop->forEachDensity([this](int particle, double density) { slopes[particle] = density; });
+        double sum = 0;
+        for (int i = 0; i < static_cast<int>(sites.size()); i++) {
+            const scalar::Real4 layout = scalar::loadRow(term->embeddingRows.data(), term->particleClass[i]);
+            const scalar::Embedding embedding = scalar::evaluateEmbedding(term->splines.data(), layout, slopes[i]);
+            if (embedding.pastTable && sites[i][0] != 0)
+                term->throwPastTable(i, slopes[i]);
+            slopes[i] = sites[i][0] * embedding.slope;
+            sum += energies[i] = sites[i][0] * embedding.energy;
+        }
+        loop->setSlopes([this](int particle) { return slopes[particle]; });
+        return sum;
+    }
+
     /** Finds the pairs and the slopes. Returns the energy of the embeddings. */
     double prepare(const Space& space) {
         loop->findPairs(
@@ -42,13 +115,16 @@ private:
         if (term->slopes == PairTerm::Slopes::None)
             return 0;
         loop->sumDensities();
-        return loop->embed();
+        return term->sites ? embedWithWeights() : loop->embed();
     }
 
     OpenMM::ContextImpl& context;
     OpenMM::ReferencePlatform::PlatformData& data;
     std::shared_ptr<const PairTerm> term;
     std::unique_ptr<Loop> loop;
+    /** For each particle, and empty without sites. */
+    std::vector<Row> sites;
+    std::vector<double> energies, keptEnergies, slopes;
 };
 
 template <class Loop> class HostThermalPressureKernel : public HostKernel<ThermalPressureKernel> {

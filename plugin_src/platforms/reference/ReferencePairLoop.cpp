@@ -15,6 +15,7 @@ void ReferencePairLoop::findPairs(const Points& points) {
     pairs.clear();
     slopes.assign(points.size, 0.5);
     const PairTable& table = term->pairs;
+    const int numSites = term->countPairSites();
     for (const auto& [i, j] : listPairs(points, term->cutoff)) {
         if (!term->exclusions.empty() && findPartner(term->exclusions.data(), i, j) >= 0)
             continue;
@@ -23,8 +24,17 @@ void ReferencePairLoop::findPairs(const Points& points) {
                                                             term->particleClass[i], term->particleClass[j]);
         const Vector delta = points.space.displacement(points[j], points[i]);
         const Real4 parameters = loadRow(table.rows.data(), row);
-        pairs.push_back(
-            {i, j, delta, evaluatePair(term->evaluator, term->splines.data(), parameters, delta.dot(delta))});
+        const double* const splines = term->splines.data();
+        PairValues values = {0, 0};
+        if (numSites == 0)
+            values = evaluatePair(term->evaluator, splines, parameters, delta.dot(delta));
+        for (int site = 0; site < numSites; site++) {
+            const PairValues part = evaluateSites(term->evaluator, splines, parameters, delta.dot(delta),
+                                                  loadRow(sites[i * numSites + site].data(), 0),
+                                                  loadRow(sites[(j + 1) * numSites - 1 - site].data(), 0));
+            values = {values.energy + part.energy, values.forceOverDistance + part.forceOverDistance};
+        }
+        pairs.push_back({i, j, delta, values});
     }
     searched = std::move(now);
 }

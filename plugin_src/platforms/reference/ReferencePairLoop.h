@@ -19,6 +19,11 @@ public:
     static bool keepAwake() { return false; }
     /** This loop sees by itself whether the points have moved. */
     void forgetPairs() {}
+    /** The parameters of each point's sites. They stay where they are, and act from the next findPairs() on. */
+    void setSites(const Row* rows) {
+        sites = rows;
+        searched.reset();
+    }
     void findPairs(const Points& points);
 
     void sumDensities();
@@ -43,6 +48,13 @@ public:
             visit(point, forces[point]);
     }
 
+    /** Each point's half of its pairs, after sumForces() of a term whose evaluator reads sites. */
+    template <class Visit> void forEachEnergy(const Visit& visit) {
+        const std::vector<ParticleTerms> terms = sumTerms(VirialKind::Stress);
+        for (int point = 0; point < size(); point++)
+            visit(point, terms[point].energy);
+    }
+
 private:
     /** One that is not excluded. `delta` points from the second point to the first. */
     struct Pair {
@@ -57,6 +69,7 @@ private:
     /** The positions and the space for which `pairs` holds. */
     std::optional<std::pair<std::vector<Vector>, Space>> searched;
     std::vector<Pair> pairs;
+    const Row* sites = nullptr;
     /** For each point. A term without slopes has 1/2 for each, so that two add up to 1. */
     std::vector<double> densities, slopes;
     std::vector<Vector> forces;

@@ -31,7 +31,7 @@ template <class Visit> DPDE_INLINE void forEachLane(const Batch& batch, const Vi
 }
 
 /** Adds each pair's vector to the elements of its first and its second point, times the signs, which may be 0. */
-template <int FirstSign, int SecondSign, class T>
+template <int FirstSign, int SecondSign, bool FourthKeepsSign = false, class T>
 DPDE_INLINE void addToEnds(Batch& batch, T* array, const Real3& vector, const Real& fourth = 0.0F) {
     using native::Quad;
     Real4 row = {vector.x, vector.y, vector.z, fourth};
@@ -42,7 +42,9 @@ DPDE_INLINE void addToEnds(Batch& batch, T* array, const Real3& vector, const Re
         const Quad term = native::load<Quad>(reinterpret_cast<const float*>(&row) + lane % 4 * Lanes + lane / 4 * 4);
         if constexpr (FirstSign != 0)
             native::store(first, native::load<Quad>(first) + term);
-        if constexpr (SecondSign != 0)
+        if constexpr (FourthKeepsSign)
+            native::store(second, native::load<Quad>(second) + term * Quad{SecondSign, SecondSign, SecondSign, 1});
+        else if constexpr (SecondSign != 0)
             native::store(second, native::load<Quad>(second) + (SecondSign > 0 ? term : -term));
     });
 }
@@ -62,7 +64,23 @@ DPDE_INLINE void addToTotal(Real (&total)[6], const Real3& r, const Real& overDi
     total[3] = total[3] + r.x * f.y, total[4] = total[4] + r.x * f.z, total[5] = total[5] + r.y * f.z;
 }
 
-template <int Evaluator, PairSum What, bool Typed>
+/** Each site of the first point meets the other site of the second. */
+template <int Evaluator>
+DPDE_INLINE PairValues sumOverSites(const PairJob& job, const Batch& batch, const Real4& parameters,
+                                    const Real& squared) {
+    PairValues sum = {0.0F, 0.0F};
+#pragma GCC unroll 1
+    for (int site = 0; site < job.numSites; site++) {
+        const Force *ofFirst = job.sites[site], *ofSecond = job.sites[job.numSites - 1 - site];
+        Real4 one = loadRows([&](int lane) { return batch.at(ofFirst, lane, Batch::First); });
+        Real4 two = loadRows([&](int lane) { return batch.at(ofSecond, lane, Batch::Second); });
+        PairValues part = evaluateSites(Evaluator, job.splines, parameters, squared, one, two);
+        sum = {sum.energy + part.energy, sum.forceOverDistance + part.forceOverDistance};
+    }
+    return sum;
+}
+
+template <int Evaluator, PairSum What, bool Typed, bool HasSites = false>
 __attribute__((flatten, noinline)) double sumPairsOf(const PairJob& given, const SlotPair* pairs, int count) {
     const PairJob job = given; // a copy cannot alias the sums
     Wide energies = 0.0;
@@ -73,10 +91,14 @@ __attribute__((flatten, noinline)) double sumPairsOf(const PairJob& given, const
         batch.assign(pairs + start, count - start);
         __asm__("" : "+m"(batch));
         Separation s = separate(job.metric, job.points, batch);
-        if constexpr (Typed)
+        if (Typed && (!HasSites || job.numClasses > 1))
             parameters = lookUpPair(job.pairRows, job.partners, job.numClasses, s.firstId, s.secondId);
         Real3 delta = {s.x, s.y, s.z};
-        PairValues term = evaluatePair(Evaluator, job.splines, parameters, inner(delta, delta));
+        PairValues term;
+        if constexpr (HasSites)
+            term = sumOverSites<Evaluator>(job, batch, parameters, inner(delta, delta));
+        else
+            term = evaluatePair(Evaluator, job.splines, parameters, inner(delta, delta));
         if constexpr (What == PairSum::Densities) {
             __asm__("" : "+m"(batch), "+m"(term.energy));
             forEachLane(batch, [&](std::intptr_t lane) {
@@ -98,7 +120,9 @@ __attribute__((flatten, noinline)) double sumPairsOf(const PairJob& given, const
             energies = addLanes(energies, term.energy, batch.size);
         if constexpr (What == PairSum::ForcesAndTotal)
             addToTotal(total, delta, term.forceOverDistance, batch.size);
-        if constexpr (What != PairSum::Virials)
+        if constexpr (What != PairSum::Virials && HasSites)
+            addToEnds<1, -1, true>(batch, job.sums, times(term.forceOverDistance, delta), term.energy);
+        else if constexpr (What != PairSum::Virials)
             addToEnds<1, -1>(batch, job.sums, times(term.forceOverDistance, delta));
         else
             addVirials<1, 1>(batch, job.sums, delta, term.forceOverDistance, term.energy);
@@ -109,7 +133,18 @@ __attribute__((flatten, noinline)) double sumPairsOf(const PairJob& given, const
     return totalOf(energies);
 }
 
+template <int Evaluator> double sumPairsOfSites(const PairJob& job, const SlotPair* pairs, int count) {
+    constexpr bool Typed = Evaluator != Exp6Evaluator;
+    if (job.what == PairSum::ForcesAndTotal)
+        return sumPairsOf<Evaluator, PairSum::ForcesAndTotal, Typed, true>(job, pairs, count);
+    return (job.what == PairSum::Virials ? sumPairsOf<Evaluator, PairSum::Virials, Typed, true>
+                                         : sumPairsOf<Evaluator, PairSum::Forces, Typed, true>)(job, pairs, count);
+}
+
 template <int Evaluator = 0> double sumPairs(const PairJob& job, const SlotPair* pairs, int count) {
+    if (Evaluator == 0 && job.numSites > 0)
+        return (job.evaluator == Exp6Evaluator ? sumPairsOfSites<Exp6Evaluator>
+                                               : sumPairsOfSites<TabulatedEvaluator>)(job, pairs, count);
     if constexpr (Evaluator + 1 < NumEvaluators)
         if (job.evaluator != Evaluator)
             return sumPairs<Evaluator + 1>(job, pairs, count);

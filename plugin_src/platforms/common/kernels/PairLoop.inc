@@ -1,5 +1,6 @@
 // The loop of every pair term. A work item sums over all the partners of one particle, in the order of their places.
 // Each pair is thus evaluated twice, but no sum depends on timing or on OpenMM's order of atoms.
+// A term without slopes has the parameters of its sites in their place, if it has any.
 
 #define FORCE_PARAMETERS GLOBAL const ForceSettings *settings, GLOBAL const real *reals, GLOBAL const int *integers
 #define FORCE settings, reals, integers
@@ -21,8 +22,19 @@ DPDE_FUNCTION void addPartner(PartnerSums* sums, FORCE_PARAMETERS, GLOBAL const 
     if (settings->hasSeveralRows)
         row = findPairRow(settings->isSparse != 0, integers + settings->partners, settings->numClasses,
                           integers[settings->classes + particle], integers[settings->classes + partner]);
-    PairValues term = evaluatePair(settings->evaluator, reals + settings->splines,
-                                   loadRow(reals + settings->pairRows, row), squaredLength(delta));
+    const Real4 parameters = loadRow(reals + settings->pairRows, row);
+    const int numSites = settings->hasSlopes ? 0 : settings->numSites;
+    PairValues term = {0.0f, 0.0f};
+    if (numSites == 0)
+        term = evaluatePair(settings->evaluator, reals + settings->splines, parameters, squaredLength(delta));
+    for (int site = 0; site < numSites; site++) { // in an order that both particles share
+        const int low = min(particle, partner), high = max(particle, partner);
+        PairValues part =
+            evaluateSites(settings->evaluator, reals + settings->splines, parameters, squaredLength(delta),
+                          loadRow(slopes, low * numSites + site), loadRow(slopes, (high + 1) * numSites - 1 - site));
+        term.energy += part.energy;
+        term.forceOverDistance += part.forceOverDistance;
+    }
     if (whose != NoSlopes)
         term.forceOverDistance *= slopes[whose == BothSlopes ? particle : partner] + slopes[partner];
     sums->energy += term.energy;
@@ -58,17 +70,25 @@ DPDE_FUNCTION PartnerSums sumOverPartners(CELL_LIST_PARAMETERS, FORCE_PARAMETERS
     return sums;
 }
 
-DPDE_FUNCTION Embedding embeddingOf(FORCE_PARAMETERS, int particle, real density) {
+DPDE_FUNCTION Embedding embeddingOf(FORCE_PARAMETERS, GLOBAL const real* sites, int particle, real density) {
     Real4 layout = loadRow(reals + settings->embeddingRows, integers[settings->classes + particle]);
-    return evaluateEmbedding(reals + settings->splines, layout, density);
+    Embedding embedding = evaluateEmbedding(reals + settings->splines, layout, density);
+    if (settings->numSites > 0) {
+        const real weight = loadRow(sites, particle).x;
+        embedding.energy *= weight;
+        embedding.slope *= weight;
+        embedding.pastTable = embedding.pastTable && weight != 0.0f;
+    }
+    return embedding;
 }
 
-KERNEL void sumDensities(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL real* RESTRICT densities,
-                         GLOBAL real* RESTRICT slopes, int faultKind, GLOBAL int* RESTRICT status, int launch) {
+KERNEL void sumDensities(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real* RESTRICT sites,
+                         GLOBAL real* RESTRICT densities, GLOBAL real* RESTRICT slopes, int faultKind,
+                         GLOBAL int* RESTRICT status, int launch) {
     FOR_EACH(place, countPlaces(CELL_LIST)) {
         int particle = cells[place].w;
         real density = (real)sumOverPartners(CELL_LIST, FORCE, slopes, NoSlopes, place).energy;
-        Embedding embedding = embeddingOf(FORCE, particle, density);
+        Embedding embedding = embeddingOf(FORCE, sites, particle, density);
         densities[particle] = density;
         slopes[particle] = embedding.slope;
         if (embedding.pastTable)
@@ -77,16 +97,21 @@ KERNEL void sumDensities(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL real* RE
 }
 
 // The energy goes into the Context's buffer even if nobody has asked: the projection reads it there.
-KERNEL void sumForces(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real* RESTRICT densities,
-                      GLOBAL const real* RESTRICT slopes, GLOBAL const int* RESTRICT slotOfParticle, int includeForces,
-                      GLOBAL mm_ulong* RESTRICT forces, int forceStride, GLOBAL mixed* RESTRICT energyBuffer) {
+KERNEL void sumForces(CELL_LIST_PARAMETERS, FORCE_PARAMETERS, GLOBAL const real* sites,
+                      GLOBAL const real* RESTRICT densities, GLOBAL const real* slopes,
+                      GLOBAL mixed* RESTRICT particleEnergies, GLOBAL const int* RESTRICT slotOfParticle,
+                      int includeForces, GLOBAL mm_ulong* RESTRICT forces, int forceStride,
+                      GLOBAL mixed* RESTRICT energyBuffer) {
     mixed2 energy = make_mixed2(0.0f, 0.0f);
     FOR_EACH(place, countPlaces(CELL_LIST)) {
         int particle = cells[place].w, slot = slotOfParticle[particle];
         PartnerSums sums =
             sumOverPartners(CELL_LIST, FORCE, slopes, settings->hasSlopes ? BothSlopes : NoSlopes, place);
-        energy = accumulate(energy, settings->hasSlopes ? embeddingOf(FORCE, particle, densities[particle]).energy
-                                                        : 0.5f * sums.energy);
+        const mixed own =
+            settings->hasSlopes ? embeddingOf(FORCE, sites, particle, densities[particle]).energy : 0.5f * sums.energy;
+        energy = accumulate(energy, own);
+        if (settings->numSites > 0)
+            particleEnergies[particle] = own;
         if (includeForces) { // atomically, since OpenMM's PME runs in a queue of its own
             ATOMIC_ADD(&forces[slot], (mm_ulong)realToFixedPoint(sums.force.x));
             ATOMIC_ADD(&forces[slot + forceStride], (mm_ulong)realToFixedPoint(sums.force.y));
