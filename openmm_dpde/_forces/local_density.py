@@ -13,10 +13,10 @@ from .._readers import readMultiLucyTable
 from .._samples import prepareDensityEnergy
 from .._units import ENERGY, LENGTH, Dimension, Value, asInteger, asText, numberDensity
 from .._workarounds import createThroughXml
-from .pair_force import PairForce, addressOf
+from .pair_force import ForceWithSites, addressOf
 
 
-class LocalDensityForce(PairForce):
+class LocalDensityForce(ForceWithSites):
     r"""A many-body energy: a function of the density of the other particles around each, as a kernel w sees it.
 
     .. math:: U = \sum_i F(\rho_i), \qquad \rho_i = \sum_{j \ne i} w(r_{ij})

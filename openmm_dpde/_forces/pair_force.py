@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import openmm
 
-from .._errors import InvalidTypeError
+from .._errors import InvalidTypeError, InvalidValueError
 from .._loader import native
-from .._units import asFlag, asInteger
+from .._units import asFlag, asInteger, asText
 from .native_force import NativeForce
 
 
@@ -47,12 +47,32 @@ class PairForce(NativeForce):
         self._cpp.updateParametersInContext(addressOf(context))
 
 
-class PotentialForce(PairForce):
-    """A sum of potentials over the pairs that are not excluded."""
+class ForceWithSites(PairForce):
+    """A Force that can follow the compositions of a `ReactiveEOS`."""
 
-    def getNumTypePairs(self) -> int:
-        """How many pairs of types have a potential of their own."""
-        return self._cpp.getNumTypePairs()
+    def setSites(self, first: str | None, second: str | None, weighting: str = "fractional") -> None:
+        """Make the force act between two sites, each of which has a weight that follows a particle's composition.
+
+        A site is the name of a species, or None for "one fluid" of all species that the other site does not name.
+        With `weighting="fractional"` its weight is its mole fraction. With "molecular" that of a species is its
+        number of molecules, and that of the fluid is 1 less the number of all others. A `LocalDensityForce`
+        multiplies each particle's energy by the weight of the first site. The force then needs a `DPDEIntegrator`.
+        """
+        if weighting not in ("fractional", "molecular"):
+            raise InvalidValueError(f"weighting is {weighting!r:.60}. Give 'fractional' or 'molecular'.")
+        if "" in (first, second):
+            raise InvalidValueError("A site is ''. Give the name of a species, or None for the fluid.")
+        names = ["" if site is None else asText("A site", site) for site in (first, second)]
+        self._cpp.setSites(*names, weighting == "molecular")
+
+    def getSites(self) -> tuple[str | None, str | None, str] | None:
+        """The arguments of `setSites`, or None if the force does not follow the compositions."""
+        sites = self._cpp.getSites()
+        return sites and (sites[0] or None, sites[1] or None, "molecular" if sites[2] else "fractional")
+
+
+class ForceWithExclusions(PairForce):
+    """A sum over the pairs that are not excluded."""
 
     def getNumExclusions(self) -> int:
         """How many exclusions have been added."""
@@ -79,6 +99,14 @@ class PotentialForce(PairForce):
             raise InvalidTypeError(f"bonds is {bonds!r:.60}. Give pairs of particles, or topology.bonds().") from None
         indices = [tuple(asInteger("A bond's particle", getattr(end, "index", end)) for end in pair) for pair in pairs]
         self._cpp.createExclusionsFromBonds(indices, asInteger("bondCutoff", bondCutoff))
+
+
+class PotentialForce(ForceWithExclusions):
+    """A sum of potentials that the types of each pair choose."""
+
+    def getNumTypePairs(self) -> int:
+        """How many pairs of types have a potential of their own."""
+        return self._cpp.getNumTypePairs()
 
 
 def asTypes(type1: int, type2: int) -> tuple[int, int]:

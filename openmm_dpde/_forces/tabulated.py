@@ -8,11 +8,11 @@ from .._errors import InvalidTypeError
 from .._loader import native
 from .._units import LENGTH, Value, asInteger
 from .._workarounds import createThroughXml
-from .pair_force import PotentialForce, asTypes
+from .pair_force import ForceWithSites, PotentialForce, asTypes
 from .pair_potential import PairPotential, fromNative, toNative
 
 
-class TabulatedPairForce(PotentialForce):
+class TabulatedPairForce(PotentialForce, ForceWithSites):
     r"""The sum of a `PairPotential` u, chosen by the two types, over all pairs of particles that are not excluded.
 
     .. math:: U = \sum_{i<j} u_{t_i t_j}(r_{ij})
