@@ -79,13 +79,12 @@ def compare(platform: str, index: int) -> dict:
         integrator.setInternalTemperatures(300)
         state = context.getState(energy=True, forces=True)
         dpde.writeLammpsData(folder / "start.data", context, "metal")
-        settings = [f"set atom {i + 1} d_{name} {x}" for name, values in amounts.items() for i, x in enumerate(values)]
         start = f"""
             units metal
             atom_style dpd
-            read_data start.data
+            fix rx all rx "{KINETICS}" none dense lammps_rk4 1
+            read_data start.data fix rx_SPECIES NULL rx_SPECIES
             comm_modify vel yes
-            fix 0 all rx "{KINETICS}" none dense lammps_rk4 1
         """
         end = f"""
             fix 1 all shardlow
@@ -96,7 +95,7 @@ def compare(platform: str, index: int) -> dict:
             print "energy=$(pe:%.15g)"
             write_dump all custom forces.txt fx fy fz modify sort id header no format float %.15g
         """
-        output = runLammps(folder, "\n".join([start, *settings, writePair(style, scaling, sites, weighting), end]))
+        output = runLammps(folder, start + writePair(style, scaling, sites, weighting) + end)
         if not (found := re.search(r"(?m)^energy=(\S+)", output)):
             raise RuntimeError(f"LAMMPS failed:\n{output[-2000:]}")
         forces = np.loadtxt(folder / "forces.txt") * METAL.energy / METAL.length

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import openmm
 import pytest
-from systems import bare, classical, fluid, getEnergies, snapshot
+from openmm import unit
+from systems import bare, classical, fluid, getEnergies, snapshot, thermalize
 
 from openmm_dpde import (
     ConstantEnthalpyBarostat,
@@ -22,6 +23,7 @@ from openmm_dpde import (
     computePressure,
 )
 
+BAR = 0.0602214076
 DATA = Path(__file__).parents[1] / "data"
 PARAMETERS = {"gas": (11, 0.3, 0.5), "ash": (14, 0.1, 0.7)}
 POLYNOMIALS = [[0.1, -0.5, 12], [0.2, 1], [0.001, 0, 0, 0, 0.1, 0.9]]
@@ -56,9 +58,10 @@ def prepare(*forces, eos=None, **options):
     return setup
 
 
-def start(setup, platform, **options):
-    context = setup.start(platform, **options)
+def start(setup, platform):
+    context = setup.start(platform)
     setup.integrator.setCompositions({"fuel": 0.7, "gas": 0.3, "ash": 0.1})
+    thermalize(context)
     return context
 
 
@@ -155,7 +158,7 @@ def test_energy_forces_and_pressure_follow_the_formulas(platform, style, sites, 
 
     context.setVelocities(np.zeros((COUNT, 3)))
     setup.integrator.setSigma(0)
-    pressure, energies = bare(computePressure(context)), []
+    pressure, energies = BAR * computePressure(context).value_in_unit(unit.bar), []
     for factor in (0.9995, 1.0005):
         context.setPeriodicBoxVectors(*factor * EDGE * np.eye(3))
         context.setPositions(factor * setup.positions)
@@ -164,7 +167,7 @@ def test_energy_forces_and_pressure_follow_the_formulas(platform, style, sites, 
 
 
 @pytest.mark.parametrize("style", ["exp6", "table"])
-def test_particles_without_molecules_and_excluded_pairs_feel_nothing(platform, style):
+def test_particles_without_molecules_and_excluded_pairs_feel_nothing(eachPlatform, style):
     force = createForce(style, (None, None, "molecular"), (-0.5, -1))
     setup = prepare(force)
     setup.integrator.setTypeEOS(1, classical())
@@ -173,17 +176,17 @@ def test_particles_without_molecules_and_excluded_pairs_feel_nothing(platform, s
     for other in range(3, COUNT):
         force.addExclusion(2, other)
     force.addExclusion(2, 1)
-    context = start(setup, platform)
+    context = start(setup, eachPlatform)
     forces = bare(context.getState(forces=True).getForces(asNumpy=True))
     assert not forces[[0, 2]].any()
     assert np.isfinite(forces).all() and forces[1].any()
 
 
 @pytest.mark.parametrize("style", ["exp6", "table", "density"])
-def test_each_particle_pays_its_own_change(platform, style):
+def test_each_particle_pays_its_own_change(eachPlatform, style):
     sites = ("gas", None, "fractional")
     setup = prepare(createForce(style, sites), sigma=0, kappa=0, eos=mixture(20, 100))
-    context = start(setup, platform)
+    context = start(setup, eachPlatform)
     before, energies = setup.integrator.getCompositions(), getEnergies(context)
     setup.integrator.step(1)
     positions, after = snapshot(context)[:, :3], setup.integrator.getCompositions()
@@ -193,12 +196,12 @@ def test_each_particle_pays_its_own_change(platform, style):
 
 
 @pytest.mark.parametrize("style", ["exp6", "table", "density"])
-def test_the_error_of_the_energy_is_of_second_order(host, style):
+def test_the_error_of_the_energy_is_of_second_order(fastest, style):
     errors = []
     for steps in (40, 80, 160):
         setup = prepare(createForce(style, ("gas", None, "fractional"), (0.3, 1)), sigma=0, kappa=0, eos=mixture(8, 100))
         setup.integrator.setStepSize(0.2 / steps)
-        context = start(setup, host)  # noqa: F841 (it must live)
+        context = start(setup, fastest)  # noqa: F841 (it must live)
         before = bare(setup.integrator.computeTotalEnergy())
         setup.integrator.step(steps)
         errors.append(bare(setup.integrator.computeTotalEnergy()) - before)
@@ -215,8 +218,8 @@ def inDebt(platform):
     return context, setup.integrator, total
 
 
-def test_a_particle_that_cannot_pay_owes_the_rest_and_stops_reacting(platform):
-    context, integrator, total = inDebt(platform)
+def test_a_particle_that_cannot_pay_owes_the_rest_and_stops_reacting(eachPlatform):
+    context, integrator, total = inDebt(eachPlatform)
     potential, fuel = bare(context.getState(energy=True).getPotentialEnergy()), integrator.getCompositions()["fuel"]
     assert potential > 5 * total
     integrator.step(5)
@@ -225,8 +228,8 @@ def test_a_particle_that_cannot_pay_owes_the_rest_and_stops_reacting(platform):
     assert np.mean(integrator.getCompositions()["fuel"] == fuel) > 0.9
 
 
-def test_debts_survive_restarts(platform):
-    context, integrator, _ = inDebt(platform)
+def test_debts_survive_restarts(eachPlatform):
+    context, integrator, _ = inDebt(eachPlatform)
     checkpoint, state = context.createCheckpoint(), context.getState(positions=True, velocities=True, integratorParameters=True)
     total = bare(integrator.computeTotalEnergy())
     integrator.step(4)
@@ -241,11 +244,11 @@ def test_debts_survive_restarts(platform):
 
 
 @pytest.mark.parametrize("beside", ["barostat", "thermal pressure", "substeps and fluxes", "projection", "constraints"])
-def test_the_energy_is_kept_beside(platform, beside):
+def test_the_energy_is_kept_beside(eachPlatform, beside):
     eos = MieGruneisenEOS(mixture(), 0.5, 3, 1) if beside == "thermal pressure" else mixture()
     setup = prepare(createForce("table", ("gas", None, "fractional")), createForce("density", ("ash", "ash")), eos=eos)
     integrator = setup.integrator
-    integrator.setStepSize(0.004)
+    integrator.setStepSize(0.002)
     if beside == "barostat":
         setup.system.addForce(ConstantEnthalpyBarostat(300, 3))
     elif beside == "constraints":
@@ -253,30 +256,31 @@ def test_the_energy_is_kept_beside(platform, beside):
     integrator.setNumSubsteps(2 if beside == "substeps and fluxes" else 1)
     integrator.setRecordFluxes(beside == "substeps and fluxes")
     integrator.setUseEnergyProjection(beside == "projection")
-    context = start(setup, platform)
+    context = start(setup, eachPlatform)
     total, potential = bare(integrator.computeConservedEnergy()), bare(context.getState(energy=True).getPotentialEnergy())
-    integrator.step(40)
+    integrator.step(60)
     assert abs(bare(context.getState(energy=True).getPotentialEnergy()) - potential) > 10
     assert bare(integrator.computeConservedEnergy()) == pytest.approx(total, abs=0.05)
 
 
 def test_sites_are_stored():
     force = createForce("exp6", ("gas", None, "molecular"), POLYNOMIALS)
-    stored = Exp6Force.cast(openmm.XmlSerializer.deserialize((DATA / "exp6_force_v3.xml").read_text()))
-    for twin in (copy.deepcopy(force), pickle.loads(pickle.dumps(force)), stored):
-        twin = Exp6Force.cast(view := twin)  # noqa: F841 (the owner must live)
+    stored = openmm.XmlSerializer.deserialize((DATA / "exp6_force_v3.xml").read_text())
+    for owner in (copy.deepcopy(force), pickle.loads(pickle.dumps(force)), stored):
+        twin = Exp6Force.cast(owner)
         assert twin.getSites() == ("gas", None, "molecular")
         assert twin.getScaling()[1] == [0, 0, 0, 0, 0.2, 1]
-        assert [bare(value) for value in twin.getParameters()["ash"]] == [14, 0.1, 0.7]
+        assert twin.getParameters()["ash"] == (14, 0.1 * unit.kilojoule_per_mole, 0.7 * unit.nanometer)
     table = copy.deepcopy(createForce("table", (None, "ash")))
     assert TabulatedPairForce.cast(table).getSites() == (None, "ash", "fractional")
     assert LocalDensityForce("rho", 1).getSites() is None
 
 
-def test_a_context_refuses_sites_that_it_cannot_fill(platform):
+@pytest.mark.filterwarnings("ignore:A new equation of state")
+def test_a_context_refuses_sites_that_it_cannot_fill(eachPlatform):
     force = createForce("table", ("gas", "gas"))
     setup = prepare(force)
-    context = start(setup, platform)
+    context = start(setup, eachPlatform)
     before, energy = snapshot(context), context.getState(energy=True).getPotentialEnergy()
     force.setSites("gas", "smoke")
     with pytest.raises(openmm.OpenMMException, match=r"the site 'smoke'.*fuel, gas, ash"):
@@ -286,7 +290,7 @@ def test_a_context_refuses_sites_that_it_cannot_fill(platform):
     with pytest.raises(openmm.OpenMMException, match="has a ReactiveEOS"):
         setup.integrator.step(1)
     assert np.array_equal(snapshot(context), before)
-    other = platform.createContext(setup.system, openmm.VerletIntegrator(0.01))
+    other = eachPlatform.createContext(setup.system, openmm.VerletIntegrator(0.01))
     other.setPositions(setup.positions)
     with pytest.raises(openmm.OpenMMException, match="use a DPDEIntegrator"):
         other.getState(energy=True)
@@ -296,10 +300,11 @@ def test_a_context_refuses_sites_that_it_cannot_fill(platform):
     ("parameters", "scaling", "message"),
     [({"smoke": (12, 1, 1)}, None, "parameters for 'smoke'"), (PARAMETERS, [[-20, 12], [1], [1]], "not between 6")],
 )
-def test_a_step_refuses_parameters_that_do_not_fit(platform, parameters, scaling, message):
+def test_a_step_refuses_parameters_that_do_not_fit(eachPlatform, parameters, scaling, message):
     setup = prepare(Exp6Force(parameters, 1, scaling))
+    context = start(setup, eachPlatform)
     with pytest.raises(openmm.OpenMMException, match=message):
-        start(setup, platform).getIntegrator().step(1)
+        context.getIntegrator().step(1)
 
 
 @pytest.mark.parametrize(
@@ -324,7 +329,8 @@ def test_lammps_files(tmp_path):
     (tmp_path / "params").write_text("# two gases\ngas exp6 11 0.5 4 # light\nash exp6\n 14 1 5\n")
     (tmp_path / "scaling").write_text("rm 0 0 0 0 1 2\nalpha 0 0 0 0 0 12\nepsilon 0 0 0 0 0 3\n")
     force = Exp6Force.fromLammpsFile(tmp_path / "params", 1, "real", tmp_path / "scaling")
-    assert [bare(value) for value in force.getParameters()["ash"]] == pytest.approx([14, 4.184, 0.5])
+    alpha, epsilon, rm = force.getParameters()["ash"]
+    assert [alpha, bare(epsilon), bare(rm)] == pytest.approx([14, 4.184, 0.5])
     assert [row[-1] for row in force.getScaling()] == [12, 3, 2]
 
 

@@ -13,7 +13,7 @@ DPDE_FUNCTION bool isReservoirClass(MODEL_PARAMETERS, int beadClass) {
 }
 
 // Each work group writes its kinetic, internal, reservoir and potential energy. The last is that in `energyBuffer`,
-// with the debts.
+// less the debts.
 KERNEL void sumEnergies(int numPotentialTerms, GLOBAL const mixed* RESTRICT energyBuffer, int numDebts,
                         GLOBAL const mixed* RESTRICT debts, int numAtoms, int numBeads,
                         GLOBAL const mixed4* RESTRICT velm, GLOBAL const mixed* RESTRICT beadEnergies,
@@ -21,7 +21,7 @@ KERNEL void sumEnergies(int numPotentialTerms, GLOBAL const mixed* RESTRICT ener
     LOCAL mixed4 sums[GroupSize];
     mixed2 kinetic = make_mixed2(0.0f, 0.0f), internal = kinetic, reservoirs = kinetic, potential = kinetic;
     FOR_EACH(term, numPotentialTerms) { potential = accumulate(potential, energyBuffer[term]); }
-    FOR_EACH(bead, numDebts) { potential = accumulate(potential, debts[bead]); }
+    FOR_EACH(bead, numDebts) { potential = accumulate(potential, -debts[bead]); }
     FOR_EACH(slot, numAtoms) {
         mixed4 v = velm[slot];
         if (v.w != 0.0f)
