@@ -57,7 +57,8 @@ def main() -> None:
     times = takeTurns({name: partial(timeSteps, run, 2) for name, run in runs.items()}, options.rounds)
     speeds = milliseconds(times["ours"]), milliseconds(times["theirs"]), ratio(times["theirs"], times["ours"])
     printTable(
-        ["particles", "ours, ms", "LAMMPS, ms", "times as fast", "bytes a particle"], [[count, *speeds, f"{memory:.0f}"]]
+        ["particles", "ours, ms", "LAMMPS, ms", "times as fast", "bytes a particle"],
+        [[count, *speeds, f"{memory:.0f}"]],
     )
 
 

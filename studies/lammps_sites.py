@@ -30,9 +30,10 @@ CUTOFF = 9
 def writeTables(folder: Path) -> None:
     (folder / "scaling.txt").write_text("alpha 0 0 0 0.1 -0.7 12\nepsilon 0 0 0.01 0 0.3 1\nrm 0.001 0 0 0 0.1 1.2\n")
     r, rho = np.linspace(0.5, CUTOFF, 2000), np.linspace(1e-6, 0.05, 2000)
-    for name, columns in [("pair", (r, (CUTOFF - r) ** 3, 3 * (CUTOFF - r) ** 2)), ("density", (rho, rho**2, -2 * rho))]:
+    for name, columns in [("pair", (r, (CUTOFF - r) ** 3, 3 * (CUTOFF - r) ** 2)), ("density", (rho, rho**2, 2 * rho))]:
         rows = np.column_stack([np.arange(1, 2001), *columns])
-        np.savetxt(folder / f"{name}.txt", rows, "%d %.17g %.17g %.17g", header="KEY\nN 2000\n", comments="")
+        header = f"KEY\nN 2000 R {columns[0][0]} {columns[0][-1]}\n"
+        np.savetxt(folder / f"{name}.txt", rows, "%d %.17g %.17g %.17g", header=header, comments="")
 
 
 def createForce(folder: Path, style: str, scaling: str) -> openmm.Force:

@@ -44,7 +44,9 @@ class Exp6Force(ForceWithExclusions, ForceWithSites):
 
     def __init__(self, parameters: Mapping[str, Sequence[Value]], cutoff: Value, scaling: Any = None) -> None:
         if not isinstance(parameters, Mapping):
-            raise InvalidTypeError(f"parameters is {parameters!r:.60}. Give a dict from species to (alpha, epsilon, Rm).")
+            raise InvalidTypeError(
+                f"parameters is {parameters!r:.60}. Give a dict from species to (alpha, epsilon, Rm)."
+            )
         rows = {asText("The name of a species", name): _asRow(name, row) for name, row in parameters.items()}
         self.this = createThroughXml(self._native.xml(rows, LENGTH.scalar("cutoff", cutoff), _asScaling(scaling)))
 

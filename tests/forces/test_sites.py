@@ -199,7 +199,9 @@ def test_each_particle_pays_its_own_change(eachPlatform, style):
 def test_the_error_of_the_energy_is_of_second_order(fastest, style):
     errors = []
     for steps in (40, 80, 160):
-        setup = prepare(createForce(style, ("gas", None, "fractional"), (0.3, 1)), sigma=0, kappa=0, eos=mixture(8, 100))
+        setup = prepare(
+            createForce(style, ("gas", None, "fractional"), (0.3, 1)), sigma=0, kappa=0, eos=mixture(8, 100)
+        )
         setup.integrator.setStepSize(0.2 / steps)
         context = start(setup, fastest)  # noqa: F841 (it must live)
         before = bare(setup.integrator.computeTotalEnergy())
@@ -230,7 +232,10 @@ def test_a_particle_that_cannot_pay_owes_the_rest_and_stops_reacting(eachPlatfor
 
 def test_debts_survive_restarts(eachPlatform):
     context, integrator, _ = inDebt(eachPlatform)
-    checkpoint, state = context.createCheckpoint(), context.getState(positions=True, velocities=True, integratorParameters=True)
+    checkpoint, state = (
+        context.createCheckpoint(),
+        context.getState(positions=True, velocities=True, integratorParameters=True),
+    )
     total = bare(integrator.computeTotalEnergy())
     integrator.step(4)
     expected = snapshot(context)
@@ -257,7 +262,10 @@ def test_the_energy_is_kept_beside(eachPlatform, beside):
     integrator.setRecordFluxes(beside == "substeps and fluxes")
     integrator.setUseEnergyProjection(beside == "projection")
     context = start(setup, eachPlatform)
-    total, potential = bare(integrator.computeConservedEnergy()), bare(context.getState(energy=True).getPotentialEnergy())
+    total, potential = (
+        bare(integrator.computeConservedEnergy()),
+        bare(context.getState(energy=True).getPotentialEnergy()),
+    )
     integrator.step(60)
     assert abs(bare(context.getState(energy=True).getPotentialEnergy()) - potential) > 10
     assert bare(integrator.computeConservedEnergy()) == pytest.approx(total, abs=0.05)
