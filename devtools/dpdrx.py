@@ -1,4 +1,4 @@
-"""LAMMPS's example dpdrx-shardlow without its exp6/rx force, in both codes: hot RDX falls apart in four reactions."""
+"""LAMMPS's example dpdrx-shardlow in both codes: hot RDX falls apart in four reactions."""
 
 import importlib.util
 import os
@@ -11,7 +11,7 @@ import openmm
 from fluids import KB, bare, createSystem
 from lammps_peer import METAL
 
-from openmm_dpde import DPDEIntegrator, ReactiveEOS, writeLammpsData
+from openmm_dpde import DPDEIntegrator, Exp6Force, ReactiveEOS, writeLammpsData
 
 FOLDER = Path(os.environ.get("LAMMPS_EXAMPLES", "/usr/share/lammps/examples"), "PACKAGES/dpd-react/dpdrx-shardlow")
 KINETICS, TABLE, THERMO = (FOLDER / name for name in ("kinetics.dpdrx", "table.eos", "thermo.dpdrx"))
@@ -51,16 +51,21 @@ def createLattice(cells: int, seed: int) -> Snapshot:
 
 
 class Ours:
-    """Particles that are not `coupled` have neither friction nor conduction, and so no noise."""
+    """Particles that are not `coupled` have neither friction nor conduction, and so no noise. `exp6` adds that force."""
 
-    def __init__(self, start: Snapshot, seed: int, platform: str = "CPU", coupled: bool = True) -> None:
+    def __init__(
+        self, start: Snapshot, seed: int, platform: str = "CPU", coupled: bool = True, exp6: bool = False
+    ) -> None:
         sigma, kappa, cutoff = self.coefficients = (SIGMA, KAPPA, CUTOFF) if coupled else (0, 0, 4)
         eos, (_, length, energy, _) = ReactiveEOS.fromLammpsFiles(KINETICS, TABLE, THERMO, "metal"), METAL
         self.integrator = DPDEIntegrator(eos, sigma * energy / length, kappa * energy, cutoff * length, STEP)
         self.integrator.setUsesPeriodicBoundaryConditions(True)
         self.integrator.setRandomNumberSeed(seed)
         self.edges, properties = start.edges, {"Threads": "1"} if platform == "CPU" else {}
-        system = createSystem(np.full(len(start.positions), MASS), start.edges)
+        self.force = (
+            Exp6Force.fromLammpsFile(FOLDER / "params.exp6", CUTOFF * length, "metal", (1, 1)) if exp6 else None
+        )
+        system = createSystem(np.full(len(start.positions), MASS), start.edges, self.force)
         self.context = openmm.Context(system, self.integrator, openmm.Platform.getPlatform(platform), properties)
         self.context.setPositions(start.positions)
         self.context.setVelocities(start.velocities)
@@ -91,6 +96,13 @@ class Theirs:
             cmdargs=["-screen", "none", "-log", "none", "-nocite"], comm=MPI.COMM_SELF
         )
         sigma, kappa, cutoff = ours.coefficients
+        pairs = f"pair_style dpd/fdt/energy {cutoff} {seed}\npair_coeff * * 0 {sigma} {kappa} {cutoff}"
+        if ours.force is not None:
+            pairs = f"""
+                pair_style    hybrid/overlay dpd/fdt/energy {cutoff} {seed} exp6/rx {CUTOFF}
+                pair_coeff    * * dpd/fdt/energy 0 {sigma} {kappa} {cutoff}
+                pair_coeff    * * exp6/rx "{FOLDER}/params.exp6" 1fluid 1fluid exponent 1 1 {CUTOFF}
+            """
         with tempfile.TemporaryDirectory() as folder:
             writeLammpsData(f"{folder}/start.data", ours.context, "metal")
             self._lammps.commands_string(f"""
@@ -101,13 +113,12 @@ class Theirs:
                 comm_modify   vel yes
                 neighbor      0.5 bin
                 neigh_modify  every 1 delay 0 check yes
-                pair_style    dpd/fdt/energy {cutoff} {seed}
-                pair_coeff    * * 0 {sigma} {kappa} {cutoff}
+                {pairs}
                 fix           1 all shardlow
                 fix           2 all nve
                 fix           3 all eos/table/rx linear "{TABLE}" 4001 KEYWORD "{THERMO}"
                 compute       sums all dpd
-                thermo_style  custom step ke c_sums[1] c_sums[2] c_sums[3]
+                thermo_style  custom step pe ke c_sums[1] c_sums[2] c_sums[3]
                 timestep      {STEP}
             """)
         self._names, self._count = list(ours.getAmounts()), ours.context.getSystem().getNumParticles()

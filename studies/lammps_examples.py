@@ -69,11 +69,7 @@ class Example:
 
 #: It changes no result. These examples have a skin, and yet build their neighbour lists in every step.
 KEEP_LISTS = {r"neigh_modify.*": "neigh_modify every 1 delay 0 check yes"}
-WITHOUT_EXP6 = {
-    r"(pair_style.*) exp6/rx.*": r"\1",
-    r"pair_coeff.* exp6/rx .*": "",
-    r"dump .*\ndump_modify.*": "compute rdx all reduce sum c_crdx",
-}
+COUNT_RDX = {r"dump .*\ndump_modify.*": "compute rdx all reduce sum c_crdx"}
 ISOTHERMAL = TEMPERATURE, POTENTIAL, PRESSURE
 
 
@@ -92,7 +88,7 @@ EXAMPLES = {
     "dpde-shardlow": Example(245455, 1000, (*ISOTHERMAL, INTERNAL), KEEP_LISTS),
     "dpdp-shardlow": Example(234324, 1600, (*ISOTHERMAL, VOLUME), equilibrateAt(3000)),
     "dpdh-shardlow": Example(234324, 1600, (*ISOTHERMAL, VOLUME, INTERNAL), equilibrateAt(2800), runs=4),
-    "dpdrx-shardlow": Example(234324, 100, (TEMPERATURE, RDX), WITHOUT_EXP6, (PRESSURE,), "dpdrx_shardlow.py"),
+    "dpdrx-shardlow": Example(234324, 100, (TEMPERATURE, RDX), COUNT_RDX, (PRESSURE,), "dpdrx_shardlow.py"),
     "multi-lucy": Example(9198783, 100, ISOTHERMAL, twin="multi_lucy.py"),
 }
 
