@@ -12,7 +12,9 @@ from openmm import XmlSerializer, unit
 from systems import KB, bare, classical, einstein, fluid, getEnergies, snapshot, standardFluid
 
 from openmm_dpde import (
+    BodyForce,
     ConstantEnthalpyBarostat,
+    HeatBath,
     Hugoniostat,
     MieGruneisenEOS,
     Reaction,
@@ -96,6 +98,19 @@ def test_heat_from_elsewhere_stays(reference):
     setup.integrator.step(50)
     assertShocked(context, start + np.array([192 * 2 * 0.5, 0]), 6)
     assert bare(setup.integrator.computeConservedEnergy()) == pytest.approx(start[0], rel=1e-11)
+
+
+def test_the_heat_of_a_bath_and_the_work_of_a_body_force_stay(eachPlatform):
+    setup = withShock(fluid(192), 9, 3)
+    setup.system.addForce(HeatBath(2 / KB, 5 / KB))
+    setup.system.addForce(BodyForce(x="2"))
+    context = setup.start(eachPlatform)
+    start = measure(context)
+    setup.integrator.step(50)
+    ledger = setup.integrator.getEnergyLedger()
+    assert min(bare(ledger.heat), bare(ledger.bodyWork)) > 10
+    gained = np.array([bare(ledger.heat + ledger.bodyWork), 0])
+    assertShocked(context, start + gained, 6, 1e-6 if eachPlatform.isDevice else 1e-11)
 
 
 @pytest.mark.parametrize("way", ["State", "reinitialize"])
