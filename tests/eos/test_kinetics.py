@@ -1,6 +1,6 @@
 """The reactions of isolated particles against SciPy's stiff solver, and the limits that they must keep."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -73,6 +73,20 @@ LINKS = [f"s{k}" for k in range(60)]
 PROBLEMS = {
     "tables": Problem(TABLES, CHAIN, {"a": 1}, (0.3, 1, 2, 4), steps=10),
     "thermal pressure": Problem(TABLES, CHAIN, {"a": 1, "c": 0.25}, (1, 3), gruneisen=0.25, volume=2),
+    # Each step turns up to 1% of a species, and the temperatures pass many knots, upwards and downwards.
+    "slow": Problem(
+        TABLES | {"a": (table(6, 900), 20)},
+        [
+            Reaction({"a": 1}, {"b": 2, "c": 0.5}, 3, 3),
+            Reaction({"b": 1.5, "c": 1}, {"d": 1.5}, 0.1, 2, 0.5),
+            Reaction({"d": 2}, {"a": 1}, 0.4, 1),
+        ],
+        {"a": 1, "b": 0.5, "c": 0.25, "d": 1},
+        (0.3, 1, 2, 3),
+        steps=40,
+        volume=2,
+        gruneisen=0.25,
+    ),
     "ignition within a step": Problem(
         alike("abc", a=60, b=20),
         [Reaction({"a": 1}, {"b": 1}, 1e11, 25), Reaction({"b": 1}, {"c": 1}, 200, 20)],
@@ -131,6 +145,18 @@ def test_the_amounts_are_scipys(name, eachPlatform):
     assert amountsOf(context) == pytest.approx(np.array(expected), rel=tolerance, abs=1e-4 * tolerance)
     assert amountsOf(context).min() >= 0
     assert bare(integrator.computeTotalEnergy()) == pytest.approx(before, rel=10 * eachPlatform.stateTolerance)
+
+
+def test_a_particle_reacts_alike_whatever_shares_its_simd_batch(cpu):
+    """From so cold that only traces react to so hot that no explicit step will do."""
+    temperatures = np.geomspace(0.1, 6, 75)
+    problem, results = Problem(TABLES, CHAIN, {"a": 1, "b": 0.01, "c": 0.01}, volume=1e3), []
+    for order in (np.arange(75), np.random.default_rng(1).permutation(75)):
+        context = replace(problem, temperatures=tuple(temperatures[order])).start(cpu)
+        context.getIntegrator().step(3)
+        results.append(np.column_stack([amountsOf(context), getEnergies(context)])[np.argsort(order)])
+    assert (results[0] == results[1]).all()
+    assert results[0][0, 0] == 1 and results[0][-1, 0] < 0.5
 
 
 def test_random_stiff_networks_keep_their_atoms(host):

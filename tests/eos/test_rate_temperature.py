@@ -93,7 +93,7 @@ def test_it_is_part_of_the_value():
     assert eos != plain and pickle.loads(pickle.dumps(eos)) == eos
     assert repr(eos) == "ReactiveEOS(fuel, gas; fuel -> gas; rateTemperature='lucy')"
     assert repr(plain) == "ReactiveEOS(fuel, gas; fuel -> gas)"
-    with pytest.raises(ValueError, match="rateTemperature is 'none'. Give 'particle'"):
+    with pytest.raises(ValueError, match=r"rateTemperature is 'none'\. Give 'particle'"):
         explosive("none")
     with pytest.raises(TypeError, match="rateTemperature"):
         explosive(None)

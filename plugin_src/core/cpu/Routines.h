@@ -53,6 +53,9 @@ struct alignas(16) NeighbourSums {
     float weight, weightedBeta, one, beta;
 };
 
+struct KineticsJob;
+struct KineticsBlock;
+
 enum class MathFunction { Log, Log1p, Exp, Expm1, CosOfTurns, SinOfTurns, Reciprocal, InverseSqrt, Sqrt };
 
 struct Routines {
@@ -83,6 +86,8 @@ struct Routines {
     /** Adds the pairs to their points' sums. */
     void (*sumNeighbours)(const Metric& metric, const ScaledPosition* scaled, float inverseCutoff,
                           const SlotPair* pairs, int count, NeighbourSums* sums);
+    /** Finds the extents of one explicit step of the reactions, and returns a bit for each bead for which they hold. */
+    std::uint64_t (*findExtents)(const KineticsJob& job, KineticsBlock& block);
     /** For tests: applies a function in place. `count` is a multiple of 64. */
     void (*evaluate)(MathFunction function, float* values, int count);
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/cpu/SlowReactions.h"
 #include "platforms/cpu/CpuParticles.h"
 #include "platforms/reference/HostReactionKernel.h"
 
@@ -10,6 +11,10 @@ public:
     explicit CpuReactionKernel(CpuParticles& particles) : HostReactionKernel(particles), shared(*particles.shared) {}
 
 private:
+    void reactSlowly(HostBeads& host, double logVolume, double time) override {
+        slowReactions.react(host, neighbourhoods, logVolume, time, pending);
+    }
+
     void sumNeighbourhoods(const Points& points, double cutoff) override {
         const Workers::KeepAwake awake(shared.workers);
         shared.findForSweep(points);
@@ -32,6 +37,7 @@ private:
     }
 
     SharedSearch& shared;
+    SlowReactions slowReactions{shared.routines};
     Buffer<NeighbourSums> slots;
 };
 

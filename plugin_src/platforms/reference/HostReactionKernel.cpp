@@ -33,11 +33,13 @@ void HostReactionKernel::react(double time, double volume) {
     if (host.model->variableEos.needsNeighbours)
         findNeighbourhoods(host);
     const double logVolume = std::log(volume);
+    findPending(host);
+    reactSlowly(host, logVolume, time);
     std::mutex mutex;
     int failed = host.size();
     host.forEachRange([&](int begin, int end) {
         for (int bead = begin; bead < end; bead++)
-            if (!reactIn(host, bead, logVolume, time)) {
+            if (pending[bead] != 0 && !reactIn(host, bead, logVolume, time)) {
                 const std::scoped_lock lock(mutex);
                 failed = std::min(failed, bead);
                 return; // the others would take as long to fail
@@ -47,10 +49,21 @@ void HostReactionKernel::react(double time, double volume) {
         throwKineticsFailed(host.beads.mainParticle[failed]);
 }
 
+void HostReactionKernel::findPending(const HostBeads& host) {
+    const std::vector<double>& debts = host.fields[DebtField];
+    pending.resize(host.size());
+    host.forEachRange([&](int begin, int end) {
+        for (int bead = begin; bead < end; bead++) {
+            const Mechanism* const mechanism = host.model->eosOfBead(bead).getMechanism();
+            const bool isInDebt = !debts.empty() && debts[bead] > 0;
+            pending[bead] = static_cast<char>(mechanism != nullptr && !mechanism->reactions.empty() && !isInDebt);
+        }
+    });
+}
+
 bool HostReactionKernel::reactIn(HostBeads& host, int bead, double logVolume, double time) const {
     const std::optional<scalar::Reactor> reactor = reactorOfBead(*host.model, bead);
-    const std::vector<double>& debts = host.fields[DebtField];
-    if (!reactor || reactor->numReactions == 0 || (!debts.empty() && debts[bead] > 0))
+    if (!reactor)
         return true;
     double* const amounts = &host.fields[CompositionField][static_cast<std::size_t>(bead) * reactor->numSpecies];
     double& energy = host.fields[InternalEnergyField][bead];

@@ -51,6 +51,7 @@ extern const Routines routines = {DPDE_NAME_OF(DPDE_VARIANT),
                                   sumPairs,
                                   embed,
                                   sumNeighbours,
+                                  findExtents,
                                   evaluate};
 
 } // namespace dpde::cpu::DPDE_VARIANT
