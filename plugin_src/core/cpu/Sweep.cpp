@@ -15,7 +15,7 @@ int Sweep::run(HostBeads& host, const Space& space, std::uint32_t seed, std::uin
     if (model != host.model)
         loadModel(host);
     shared.findForSweep(host.locate(space));
-    host.describe(records);
+    records.describe(host, shared.search.getSorted());
     gather(host);
     const int exhausted = stepPairs(host, space.getFlow(), seed, sweepNumber);
     scatter(host, !space.getFlow().isAtRest());
@@ -119,6 +119,7 @@ int Sweep::stepPairs(HostBeads& host, const Flow& flow, std::uint32_t seed, std:
                           states.data(),
                           traits.empty() ? nullptr : traits.data(),
                           host.beads.inverseMass[0],
+                          records.getFirstRows(),
                           model->numClasses,
                           model->pairs.isSparse() ? model->pairs.partners.data() : nullptr,
                           eosRows.data(),
@@ -138,6 +139,7 @@ int Sweep::stepPairs(HostBeads& host, const Flow& flow, std::uint32_t seed, std:
         tile.prefetchFrom(sorted, job.states);
         if (job.traits != nullptr)
             tile.prefetchFrom(sorted, job.traits);
+        records.prefetchFor(tile, sorted);
     };
     const auto step = [&](const SlotPair* pairs, int count, int tile) {
         shared.routines.sweep(job, pairs, count, tallies[tile]);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/cpu/BeadRecords.h"
 #include "core/cpu/SharedSearch.h"
 #include "core/model/HostBeads.h"
 #include "core/model/Tallies.h"
@@ -35,8 +36,7 @@ private:
     std::shared_ptr<const Model> model;
     /** The Model's tables in single precision. */
     std::vector<float> eosRows, pairRows, segments, knotRows;
-    /** The beads' own, as VariableEosTables describes them. */
-    std::vector<float> records;
+    BeadRecords records;
     /** For each slot. There are no traits if all beads are alike. */
     Buffer<BeadState> states;
     Buffer<BeadTraits> traits;

@@ -16,6 +16,11 @@ struct BeadTraits {
     int beadClass, table;
 };
 
+/** A row of a bead's record. */
+struct alignas(16) EosRow {
+    float x, y, z, w;
+};
+
 using Scalar = float;
 #define DPDE_GLOBAL
 #include "core/physics/Scheme.inc"
@@ -31,6 +36,8 @@ struct SweepJob {
     /** Null if all beads have one class and `inverseMass`. */
     const BeadTraits* traits;
     double inverseMass;
+    /** The first row of each slot's record, if there are records. */
+    const EosRow* ownEos;
     /** As in Model. */
     int numClasses;
     const int* partners;

@@ -55,7 +55,6 @@ template <class Number> void HostBeads::describe(std::vector<Number>& records) {
     });
 }
 
-template void HostBeads::describe(std::vector<float>&);
 template void HostBeads::describe(std::vector<double>&);
 
 } // namespace dpde

@@ -87,8 +87,13 @@ template <bool Flows> DPDE_STAGE couplePairs(const SweepJob& job, Staged& staged
 }
 
 DPDE_STAGE loadOwnEos(const SweepJob& job, Staged& staged) {
-    staged.ends[0].eos = ownEosOf(&job.scheme.library, staged.firstId, staged.ends[0].eos.table);
-    staged.ends[1].eos = ownEosOf(&job.scheme.library, staged.secondId, staged.ends[1].eos.table);
+    const auto load = [&](Batch::End end, const Index& id) {
+        Index table = staged.ends[end].eos.table;
+        staged.ends[end].eos = eosOf(loadRows([&](int lane) { return staged.batch.at(job.ownEos, lane, end); }),
+                                     chooseIndex(table < -1, -2 - id * job.scheme.library.rowsPerBead, table));
+    };
+    load(Batch::First, staged.firstId);
+    load(Batch::Second, staged.secondId);
 }
 
 template <bool Perpendicular> DPDE_STAGE drawNoise(const SweepJob& job, Staged& staged) {
