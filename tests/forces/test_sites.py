@@ -3,6 +3,7 @@
 import copy
 import pickle
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import openmm
@@ -248,27 +249,28 @@ def test_debts_survive_restarts(eachPlatform):
     assert bare(integrator.computeTotalEnergy()) == pytest.approx(total, abs=1e-3)
 
 
-@pytest.mark.parametrize("beside", ["barostat", "thermal pressure", "substeps and fluxes", "projection", "constraints"])
-def test_the_energy_is_kept_beside(eachPlatform, beside):
+def errorBeside(platform, beside, steps):
     eos = MieGruneisenEOS(mixture(), 0.5, 3, 1) if beside == "thermal pressure" else mixture()
     setup = prepare(createForce("table", ("gas", None, "fractional")), createForce("density", ("ash", "ash")), eos=eos)
     integrator = setup.integrator
-    integrator.setStepSize(0.002)
+    integrator.setStepSize(0.12 / steps)
     if beside == "barostat":
-        setup.system.addForce(ConstantEnthalpyBarostat(300, 3))
+        setup.system.addForce(ConstantEnthalpyBarostat(300, steps // 5))
     elif beside == "constraints":
         setup.system.addConstraint(0, 1, np.linalg.norm(setup.positions[0] - setup.positions[1]))
     integrator.setNumSubsteps(2 if beside == "substeps and fluxes" else 1)
     integrator.setRecordFluxes(beside == "substeps and fluxes")
     integrator.setUseEnergyProjection(beside == "projection")
-    context = start(setup, eachPlatform)
-    total, potential = (
-        bare(integrator.computeConservedEnergy()),
-        bare(context.getState(energy=True).getPotentialEnergy()),
-    )
-    integrator.step(60)
-    assert abs(bare(context.getState(energy=True).getPotentialEnergy()) - potential) > 10
-    assert bare(integrator.computeConservedEnergy()) == pytest.approx(total, abs=0.05)
+    context = start(setup, platform)
+    total = bare(integrator.computeConservedEnergy())
+    context.getIntegrator().step(steps)
+    return bare(integrator.computeConservedEnergy()) - total
+
+
+@pytest.mark.parametrize("beside", ["barostat", "thermal pressure", "substeps and fluxes", "projection", "constraints"])
+def test_the_error_stays_of_second_order_beside(eachPlatform, beside):
+    coarse, fine = (errorBeside(eachPlatform, beside, steps) for steps in (15, 30))
+    assert coarse / fine == pytest.approx(4, rel=0.15)
 
 
 def test_sites_are_stored():
@@ -356,3 +358,14 @@ def test_a_damaged_file_names_its_line(tmp_path, line, message):
     (tmp_path / "params").write_text(f"gas exp6 11 0.5 4\n{line}\nair exp6 11 0.5 4\n")
     with pytest.raises(ValueError, match=f"line 2: .*{message}"):
         Exp6Force.fromLammpsFile(tmp_path / "params", 1, "metal")
+
+
+def test_a_stored_state_keeps_its_debts(reference):
+    def debtsIn(xml):
+        return [float(each.get("debt")) for each in ElementTree.fromstring(xml).find("*/Debts")]
+
+    stored = (DATA / "state_v4_debts.xml").read_text()
+    context = prepare().start(reference)
+    context.setState(openmm.XmlSerializer.deserialize(stored))
+    assert min(debtsIn(stored)) > 0
+    assert debtsIn(openmm.XmlSerializer.serialize(context.getState(integratorParameters=True))) == debtsIn(stored)
