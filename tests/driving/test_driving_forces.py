@@ -63,6 +63,19 @@ def test_a_piston_mirrors_free_particles_in_its_own_frame_and_goes_on_from_where
     assert bare(integrator.getEnergyLedger().wallWork) == pytest.approx(masses @ (v**2 - first**2) / 2, 1e-5)
 
 
+def test_a_particle_that_a_force_presses_against_a_wall_keeps_its_energy(eachPlatform):
+    field = openmm.CustomExternalForce("8*x")
+    for particle in range(N):
+        field.addParticle(particle)
+    wall = PlanarWall("x", 0, velocity=(0.25, 0, 0))
+    context = confine(scatter(**QUIET), field, wall).start(eachPlatform)
+    start = bare(context.getIntegrator().computeConservedEnergy())
+    context.getIntegrator().step(40)
+    # Verlet is exact in a uniform field.
+    assert bare(context.getIntegrator().computeConservedEnergy()) == pytest.approx(start, 1e-6)
+    assert bare(wall.getImpulse(context))[0] < -1000 and getPositions(context)[:, 0].min() >= 0.5
+
+
 def test_a_wall_counts_positions_as_they_were_given_though_a_device_wraps_them(eachPlatform):
     stock = openmm.CustomNonbondedForce("0*r")
     stock.setNonbondedMethod(stock.CutoffPeriodic)
@@ -71,9 +84,12 @@ def test_a_wall_counts_positions_as_they_were_given_though_a_device_wraps_them(e
     case = scatter(**QUIET)
     case.positions[:, 0] -= 10
     context = confine(case, stock, PlanarWall("x", -10), PlanarWall("x", -6, side=-1)).start(eachPlatform)
-    free = case.positions[:, 0] + 10 + 300 * 0.05 * getVelocities(context)[:, 0]
+    x, drift = case.positions[:, 0], 0.05 * getVelocities(context)[:, 0]
+    for _ in range(300):  # with forces, a particle that meets a wall turns where it was
+        turns = abs(x + drift + 8) > 2
+        x, drift = np.where(turns, x, x + drift), np.where(turns, -drift, drift)
     context.getIntegrator().step(300)
-    assert np.allclose(getPositions(context)[:, 0], -6 - abs(free % 8 - 4), atol=1e-3)
+    assert np.allclose(getPositions(context)[:, 0], x, atol=1e-3)
 
 
 @pytest.mark.parametrize("substeps", [1, 2])
@@ -92,7 +108,7 @@ def test_a_body_force_is_of_second_order_and_books_its_work(eachPlatform, subste
 
 
 @pytest.mark.parametrize("kind", ["mixture", "molecules", "plane", "laws", "species"])
-def test_all_platforms_agree_with_reference_and_keep_the_books(platform, reference, kind):
+def test_all_platforms_agree_and_keep_the_books(platform, reference, kind):
     species = openmm_dpde.ReactiveEOS([openmm_dpde.Species("a", MIXTURE["typeEOS"][1000])], [])
     options = {
         "mixture": MIXTURE | {"typePairs": {}},

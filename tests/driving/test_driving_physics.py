@@ -79,6 +79,7 @@ def test_the_friction_of_a_wall_keeps_the_canonical_distribution(fastest, temper
     assertDistribution(MASS / 2 * (getVelocities(context) ** 2).sum(axis=1), stats.gamma(1.5, scale=2).cdf)
 
 
+@pytest.mark.thorough
 def test_a_piston_feels_the_pressure_of_its_shock_in_the_gas(fastest):
     density, area, speed, gamma = 4, 36, 1, 1 + 1 / (2 + 2.5)
     setup = fluid(density * area * 60, classical(2), box=(62, 6, 6), stepSize=0.02)

@@ -43,12 +43,17 @@ DPDE_FUNCTION void giveWallMomentum(const DriveNumbers* wall, Bead* bead, const 
     giveMomentum(bead, p, wall->vx * p[0] + wall->vy * p[1] + wall->vz * p[2], sums);
 }
 
-DPDE_FUNCTION void reflect(const DriveNumbers* wall, Bead* bead, Wide* sums) {
+// Returns the new distance. A mirror is exact in free flight, but under a force it makes an error of first order in the
+// energy. So with a `duration`, that of the drift, the bead goes back to its old distance. Both can be reversed in
+// time.
+DPDE_FUNCTION Wide reflect(const DriveNumbers* wall, Wide distance, Bead* bead, Wide* sums) {
     Wide relative = wall->axis == 0 ? bead->vx - wall->vx : wall->axis == 1 ? bead->vy - wall->vy : bead->vz - wall->vz;
     Wide normal = relative * wall->side < 0.0f ? -2.0f * relative / bead->inverseMass : 0.0f;
     const Wide p[3] = {wall->axis == 0 ? normal : 0.0f, wall->axis == 1 ? normal : 0.0f,
                        wall->axis == 2 ? normal : 0.0f};
     giveWallMomentum(wall, bead, p, sums);
+    Wide before = distance - wall->side * relative * wall->duration;
+    return before >= 0.0f ? before : -distance;
 }
 
 DPDE_FUNCTION void rub(const Scheme* scheme, const DriveNumbers* wall, int particle, Wide distance, Bead* bead,
@@ -113,8 +118,7 @@ DPDE_FUNCTION bool driveBead(int action, const Scheme* scheme, const DriveNumber
     } else if (action == InspectAction || values[0] > drive->reach) {
         return false;
     } else {
-        reflect(drive, bead, sums);
-        values[0] = -values[0];
+        values[0] = reflect(drive, values[0], bead, sums);
     }
     return true;
 }

@@ -81,7 +81,9 @@ public:
 
     void afterDrift(const VerletStep& step, bool isLast) override {
         elapsed = isLast ? model().stepSize : elapsed + step.size;
-        kernel->apply(scalar::ReflectAction, getOpenSpace(), getWallNumbers());
+        scalar::DriveNumbers numbers = getWallNumbers();
+        numbers.duration = step.hasForces || model().hasThermalPressure() || hasBodyForce ? step.size : 0;
+        kernel->apply(scalar::ReflectAction, getOpenSpace(), numbers);
         if (beads().hasVirtualSites)
             context.computeVirtualSites();
     }
@@ -191,6 +193,8 @@ private:
     }
 
     const Live<PlanarWall> wall;
+    const bool hasBodyForce = std::any_of(survey.drivingForces.begin(), survey.drivingForces.end(),
+                                          [](const Force* force) { return classOf(*force) == "BodyForce"; });
     const double stockCutoff = findStockCutoff(context.getSystem());
     /** Its position at the start of this step, the time since then, and how far from it particles may go. */
     double start = 0, elapsed = 0, reach = Unlimited;
