@@ -20,6 +20,7 @@ target_compile_options(dpde_cpu PUBLIC -fno-math-errno -fno-trapping-math)
 
 # The inner loops, once for each instruction set. Variants.cpp picks one at run time.
 file(GLOB simd_sources CONFIGURE_DEPENDS cpu/simd/*.cpp)
+set_source_files_properties(cpu/simd/Bath.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 function(add_simd_variant name)
     dpde_core_library(simd_${name} ${simd_sources})
     target_compile_definitions(simd_${name} PRIVATE DPDE_VARIANT=${name})

@@ -2,12 +2,11 @@
 
 #include "core/cpu/PairLoop.h"
 #include "core/cpu/Variants.h"
-#include "platforms/cpu/BlockOperations.h"
+#include "platforms/cpu/CpuDriveKernel.h"
 #include "platforms/cpu/CpuReactionKernel.h"
 #include "platforms/cpu/CpuSweepKernel.h"
 #include "platforms/cpu/CpuVerletKernel.h"
 #include "platforms/reference/HostDeformationKernel.h"
-#include "platforms/reference/HostDriveKernel.h"
 #include "platforms/reference/HostKernels.h"
 #include "platforms/reference/HostPairTerms.h"
 
@@ -25,8 +24,7 @@ struct CpuPairLoop : PairLoop {
 
 std::unique_ptr<StepKernel> CpuParticles::createKernel(const std::string& name) {
     return createOneOf<CpuVerletKernel, CpuSweepKernel, HostDeformationKernel, HostEnergyKernel, HostWallKernel,
-                       HostDriveKernel<QuickArithmetic>, HostThermalPressureKernel<CpuPairLoop>, CpuReactionKernel>(
-        name, *this);
+                       CpuDriveKernel, HostThermalPressureKernel<CpuPairLoop>, CpuReactionKernel>(name, *this);
 }
 
 std::shared_ptr<SharedSearch> searchOf(OpenMM::ContextImpl& context) {
