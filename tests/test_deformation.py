@@ -131,6 +131,20 @@ def test_the_books_of_a_gas_balance_to_round_off(platform):
     assert context.getStepCount() == 110
 
 
+def test_baths_body_forces_and_sources_keep_their_own_entries(eachPlatform):
+    setup = fluid()
+    setup.system.addForce(dpde.HeatBath(2 / KB, 5 / KB))
+    setup.system.addForce(dpde.BodyForce(z="m"))
+    setup.integrator.addHeatSource("0.1")
+    context, integrator, _ = start(setup, {"xy": 1}, eachPlatform)
+    before = bare(integrator.computeConservedEnergy())
+    for _ in range(3):  # a report must not pass for new velocities, whose drift would be removed
+        integrator.step(20)
+        assert bare(integrator.computeConservedEnergy()) == pytest.approx(before, rel=1e-10)
+    assert getVelocities(context)[:, 2].mean() == pytest.approx(0.6)
+    assert bare(integrator.getEnergyLedger().bodyWork) == pytest.approx(192 * 0.6**2 / 2)
+
+
 def withThermalPressure(setup):
     setup.integrator.setEOS(dpde.MieGruneisenEOS(classical(10), 1, 3, 1.3, exponent=0))
     return setup
@@ -359,6 +373,8 @@ def _addVirtualSite(setup):
         ("frozen particles", lambda setup: setup.system.setParticleMass(0, 0)),
         ("virtual sites", _addVirtualSite),
         ("ConstantEnthalpyBarostat", lambda setup: setup.system.addForce(dpde.ConstantEnthalpyBarostat(1))),
+        ("Hugoniostat", lambda setup: setup.system.addForce(dpde.Hugoniostat(100, 50))),
+        ("PlanarWall", lambda setup: setup.system.addForce(dpde.PlanarWall("z", -1))),
         ("MonteCarloBarostat", lambda setup: setup.system.addForce(openmm.MonteCarloBarostat(1, 1 / KB))),
         ("AndersenThermostat", lambda setup: setup.system.addForce(openmm.AndersenThermostat(1 / KB, 1))),
         ("projection beside the CustomNonbondedForce", _addStockWithProjection),
