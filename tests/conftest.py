@@ -118,7 +118,7 @@ def _cudaTargetOf(item):
 
 
 #: Their runs take minutes on PoCL, and have been made on Reference and CPU before.
-_STATISTICAL = ("test_rates.py", "test_equilibrium.py", "test_molecules.py")
+_STATISTICAL = ("test_rates.py", "test_equilibrium.py", "test_molecules.py", "test_driving_physics.py")
 #: Cases that take half a minute on PoCL.
 _LARGE = ("chain of 60",)
 

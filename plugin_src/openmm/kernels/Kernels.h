@@ -127,19 +127,6 @@ public:
     virtual std::vector<Vector> takeImpulses() = 0;
 };
 
-class HeatSourceKernel : public StepKernel {
-public:
-    static constexpr const char* Name = "heat sources";
-
-    /**
-     * Applies the sources for one step, with t = `time`. A bead whose power is not finite is left out. Returns the
-     * first such main particle or -1, unless the platform runs ahead of the host and throws later.
-     */
-    virtual int addHeat(const Space& space, double time, double stepSize) = 0;
-    /** What the sources have really added since the last call, in kJ/mol. */
-    virtual double takeHeat() = 0;
-};
-
 /** The pair terms of a MieGruneisenEOS, in which a bead's slope is the derivative of its energy by its density. */
 class ThermalPressureKernel : public StepKernel {
 public:
