@@ -118,9 +118,9 @@ def _cudaTargetOf(item):
 
 
 #: Their runs take minutes on PoCL, and have been made on Reference and CPU before.
-_STATISTICAL = ("test_rates.py", "test_equilibrium.py", "test_molecules.py", "test_driving_physics.py")
+_STATISTICAL = ("test_rates.py", "test_equilibrium.py", "test_molecules.py")
 #: Cases that take half a minute on PoCL.
-_LARGE = ("chain of 60",)
+_LARGE = ("chain of 60", "test_all_platforms_agree_and_keep_the_books")
 
 
 @pytest.hookimpl(tryfirst=True)

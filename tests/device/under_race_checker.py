@@ -6,7 +6,18 @@ from conftest import Target
 from replay import replayStep
 from systems import classical
 
-from openmm_dpde import LocalDensityForce, Reaction, ReactiveEOS, Species, computePressure
+from openmm_dpde import (
+    BodyForce,
+    BoxDeformation,
+    Exp6Force,
+    HeatBath,
+    LocalDensityForce,
+    PlanarWall,
+    Reaction,
+    ReactiveEOS,
+    Species,
+    computePressure,
+)
 
 
 def startOnOclgrind(case, platform):
@@ -34,13 +45,19 @@ crowd = scatter((6, 6, 8), count=400, stepSize=0.01)
 crowd.positions[:70] = 1 + crowd.positions[:70] / 9
 check("a cell of several layers", "mixed", crowd)
 
-case, manyBody = scatter(repulsion=10, stepSize=0.01), LocalDensityForce("rho^2", 0.8)
-system = case.createSystem()
-for _ in case.positions:
-    manyBody.addParticle()
-system.addForce(manyBody)
-case.createSystem = lambda: system
-context = startOnOclgrind(case, Target("OpenCL", "single"))
+
+def withForces(case, *forces):
+    system = case.createSystem()
+    for force in forces:
+        for _ in case.positions if hasattr(force, "addParticle") else ():
+            force.addParticle()
+        system.addForce(force)
+    case.createSystem = lambda: system
+    return case
+
+
+manyBody = LocalDensityForce("rho^2", 0.8)
+context = startOnOclgrind(withForces(scatter(repulsion=10, stepSize=0.01), manyBody), Target("OpenCL", "single"))
 context.getIntegrator().step(1)
 print(
     f"a density pass: the mean is {manyBody.getDensities(context).mean()}, and the pressure {computePressure(context)}"
@@ -68,3 +85,12 @@ drive(
     "reactions and thermal pressure",
     BeadCase(start.positions, start.box, eos=burning, amounts={"a": 1, "b": 2}, **driving),
 )
+
+lucy = ReactiveEOS(species, [Reaction({"a": 1}, {"b": 1}, 100, 1)], rateTemperature="lucy")
+case = BeadCase(start.positions, start.box, eos=lucy, amounts={"a": 1, "b": 2}, stepSize=0.001)
+exp6 = Exp6Force({"a": (11, 0.01, 0.05), "b": (14, 0.01, 0.07)}, 1)
+drive("sites under shear", withForces(case, exp6, BoxDeformation({"xy": 1, "zz": -0.1})))
+case = scatter(3, count=80, stepSize=0.05)
+case.box = case.box * [3, 1, 1]
+wall = PlanarWall("x", -0.01, velocity=(2, 1, 0), sigma=3, kappa=100, temperature=100)
+drive("a wall, a bath and a body force", withForces(case, wall, HeatBath(100, 100), BodyForce("m*sin(y)")))

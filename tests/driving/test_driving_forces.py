@@ -171,6 +171,15 @@ def test_a_run_continues_exactly_and_the_projection_holds_it(eachPlatform, way):
     assert bare(context.getIntegrator().computeTotalEnergy()) == pytest.approx(energy + driven, 1e-6)
 
 
+def test_fluxes_count_velocities_from_the_laboratory_beside_a_wall(reference):
+    setup = confine(scatter(**QUIET, masses=[2]), PlanarWall("x", -1))
+    setup.integrator.setRecordFluxes(True)
+    context = setup.start(reference)
+    context.setVelocities(np.tile([0, 3.0, 0], (N, 1)))
+    setup.integrator.step(2)
+    assert bare(setup.integrator.getIntegratedFluxes().momentum)[1, 1] == pytest.approx(N * 2 * 3**2 * 0.1)
+
+
 def test_the_temperature_counts_the_motion_of_the_centre_of_mass(reference):
     for force, freedom in ((PlanarWall("x", 0), 3 * N), (BodyForce(1), 3 * N), (HeatBath(1, 1), 3 * N - 3)):
         context = confine(scatter(**QUIET), force).start(reference)

@@ -12,8 +12,11 @@ from openmm import unit
 from systems import bare, classical, fluid, getEnergies, snapshot, thermalize
 
 from openmm_dpde import (
+    BodyForce,
+    BoxDeformation,
     ConstantEnthalpyBarostat,
     Exp6Force,
+    HeatBath,
     LocalDensityForce,
     MieGruneisenEOS,
     PairPotential,
@@ -256,6 +259,11 @@ def errorBeside(platform, beside, steps):
     integrator.setStepSize(0.12 / steps)
     if beside == "barostat":
         setup.system.addForce(ConstantEnthalpyBarostat(300, steps // 5))
+    elif beside == "deformation":
+        setup.system.addForce(BoxDeformation({"xy": 1, "zz": -1}))
+    elif beside == "bath and body force":
+        setup.system.addForce(HeatBath(100, 1000))
+        setup.system.addForce(BodyForce("sin(y)"))
     elif beside == "constraints":
         setup.system.addConstraint(0, 1, np.linalg.norm(setup.positions[0] - setup.positions[1]))
     integrator.setNumSubsteps(2 if beside == "substeps and fluxes" else 1)
@@ -267,7 +275,10 @@ def errorBeside(platform, beside, steps):
     return bare(integrator.computeConservedEnergy()) - total
 
 
-@pytest.mark.parametrize("beside", ["barostat", "thermal pressure", "substeps and fluxes", "projection", "constraints"])
+BESIDE = ["barostat", "thermal pressure", "substeps and fluxes", "projection", "constraints"]
+
+
+@pytest.mark.parametrize("beside", [*BESIDE, "deformation", "bath and body force"])
 def test_the_error_stays_of_second_order_beside(eachPlatform, beside):
     coarse, fine = (errorBeside(eachPlatform, beside, steps) for steps in (15, 30))
     assert coarse / fine == pytest.approx(4, rel=0.15)

@@ -120,6 +120,8 @@ public:
 
     void apply() override {
         constexpr int MaxUnbooked = 100; // a device may sum in single precision, which must not go on for long
+        if (isOn() && !findForcesWithSites(context, forces.getGroups()).empty())
+            forcePower.reset(); // the reactions have changed them
         if (isOn() && (!particles.getTraits().runsAhead || model().energyProjection || ++numUnbooked == MaxUnbooked))
             bookKernels();
     }

@@ -65,7 +65,7 @@ private:
         context.getVelocities(velocities);
         for (const Driving::Wall& wall : model().driving.walls)
             velocities[wall.particle] = wall.velocity;
-        if (beads().hasWalls)
+        if (beads().hasWalls || forces.survey.hasPlanarWall)
             return {};
         Vector momentum;
         double mass = 0;

@@ -63,6 +63,7 @@ ForceSurvey::ForceSurvey(const System& system) : periodic(system.usesPeriodicBou
                 foreignForces.push_back(&force);
             inspect(force);
         }
+        hasPlanarWall |= name == "PlanarWall";
         changesMomentum |= name == "AndersenThermostat" || name == "PlanarWall" || name == "BodyForce";
     }
 }

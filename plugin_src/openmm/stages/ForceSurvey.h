@@ -18,6 +18,7 @@ struct ForceSurvey {
     bool hasPythonForce = false;
     /** Whether a Force can be updated in a Context without OpenMM telling the integrator. */
     bool changesSilently = false;
+    bool hasPlanarWall = false;
     bool removesMotion = false;
     /** Whether an external field or a thermostat changes the total momentum. */
     bool changesMomentum = false;

@@ -423,6 +423,6 @@ def test_bad_rates_change_nothing():
 
 def test_copies_and_stored_xml_have_the_rates():
     force = BoxDeformation(ALL_RATES)
-    stored = openmm.XmlSerializer.deserialize((Path(__file__).parent / "data/deformation_v1.xml").read_text())
+    stored = openmm.XmlSerializer.deserialize((Path(__file__).parents[1] / "data/deformation_v1.xml").read_text())
     for other in (copy.deepcopy(force), pickle.loads(pickle.dumps(force)), BoxDeformation.cast(stored)):
         assert {name: bare(rate) for name, rate in other.getRates().items()} == ALL_RATES
