@@ -51,7 +51,7 @@ def createLattice(cells: int, seed: int) -> Snapshot:
 
 
 class Ours:
-    """Particles that are not `coupled` have neither friction nor conduction, and so no noise. `exp6` adds that force."""
+    """Unless `coupled`, particles have neither friction nor conduction, and so no noise. `exp6` adds that force."""
 
     def __init__(
         self, start: Snapshot, seed: int, platform: str = "CPU", coupled: bool = True, exp6: bool = False

@@ -8,7 +8,7 @@ import ctypes
 import sys
 from functools import partial
 
-import fluid  # noqa: F401 (it puts devtools/ on the path, ahead of this file)
+import fluid  # noqa: F401 (it puts devtools/ on the path)
 import numpy as np
 from reactions import Ours, Snapshot, Theirs, createLattice, isAvailable, repeat, timeSteps
 from timing import createParser, milliseconds, parseOptions, printTable, ratio, takeTurns
