@@ -73,6 +73,7 @@ float describeMixture(const MixtureColumns& columns, const double* amounts, doub
     for (const float width : window.widths)
         validRange = std::min(validRange, width);
     validRange = std::max(validRange, 0x1p-24F * own); // less than a float resolves
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): the number is positive
     const int firstCell = static_cast<int>(2 * own / validRange + 0.5F) - NumCells / 2;
     fillCells(window, firstCell, validRange, record + 4L * scalar::CellsRow);
     return validRange;

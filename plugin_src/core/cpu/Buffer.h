@@ -30,7 +30,7 @@ template <class T> struct BufferAllocator {
 #endif
         return static_cast<T*>(memory);
     }
-    void deallocate(T* memory, std::size_t /*count*/) { std::free(memory); }
+    void deallocate(T* memory, std::size_t /*count*/) { std::free(static_cast<void*>(memory)); }
 
     bool operator==(const BufferAllocator& /*other*/) const { return true; }
     bool operator!=(const BufferAllocator& /*other*/) const { return false; }

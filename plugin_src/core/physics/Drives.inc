@@ -11,6 +11,7 @@ DPDE_FUNCTION bool concerns(int action, const DriveNumbers* wall, Wide distance)
     return distance < 0.0f || distance > wall->reach;
 }
 
+// NOLINTNEXTLINE(misc-redundant-expression): it is NaN for a NaN or an infinity
 DPDE_FUNCTION bool isFiniteNumber(Wide x) { return x - x == 0.0f; }
 
 // Where kappa is 0 the temperature does not matter.

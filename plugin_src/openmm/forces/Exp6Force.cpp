@@ -78,6 +78,7 @@ void Exp6Force::describe(PairTerm& term) const {
     term.cutoff = cutoff;
     term.particleClass.assign(particleTypes.size(), 0);
     term.pairs = {1, {cutoff, 1 / cutoff, Exp6Core[0], Exp6Core[1]}, {}};
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): this Force always has sites
     Sites& own = term.sites.value();
     own.form = scalar::Exp6Form;
     own.species = parameters;

@@ -53,6 +53,7 @@ std::vector<double> PairForceImpl::writeRule(const PairTerm& given) const {
     if (source.particles == nullptr || source.particles->getModel()->variableEos.speciesNames.empty())
         throw Error(text("The ", given.name, " has sites, and so needs the particles' compositions. Add it to the ",
                          "System itself, and use a DPDEIntegrator that has a ReactiveEOS."));
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): only a term with sites has a rule
     return given.sites.value().writeRule(given.name, source.particles->getModel()->variableEos.speciesNames);
 }
 

@@ -96,7 +96,9 @@ bool DevicePairTermKernel::followCompositions(ParticleKernel& particles, const s
     auto& beads = static_cast<DeviceParticles&>(particles);
     if (rule != uploadedRule)
         assign(device, ruleArray, uploadedRule = rule, services->mixed, "dpdeSiteRule");
-    services->kernel("describeSites")
+    services
+        ->kernel("describeSites")
+        // NOLINTNEXTLINE(bugprone-unchecked-optional-access): only a term with sites has a rule
         .with(beads.size, term->sites.value().count(), mainParticlesOf(beads), ruleArray,
               beads.fields[CompositionField], loop->sites, scalingFault, services->faultArguments())
         .launch(beads.size);

@@ -41,6 +41,7 @@ public:
 
     bool followCompositions(ParticleKernel& particles, const std::vector<double>& rule) override {
         const HostBeads& host = static_cast<HostParticles&>(particles).getBeads();
+        // NOLINTNEXTLINE(bugprone-unchecked-optional-access): only a term with sites has a rule
         const std::size_t count = term->sites.value().count(), width = host.model->variableEos.speciesNames.size();
         std::atomic<bool> hasChanged = sites.empty();
         std::atomic<int> invalid = host.size();
