@@ -25,7 +25,7 @@ ROOT = Path(__file__).resolve().parents[1]
 class Break(NamedTuple):
     #: In tests/physics. They run in this order, up to the first that fails.
     tests: list[str]
-    #: Text that occurs once in plugin_src/core/physics, and what takes its place.
+    #: Text that occurs once in the pair physics of plugin_src/core/physics, and what takes its place.
     edits: dict[str, str]
 
 
@@ -144,7 +144,8 @@ def main() -> None:
     names = [name for name in BREAKS if options.only in name][: 1 if options.quick else None]
     if not names:
         parser.error(f"no break has '{options.only}' in its name. They are: {'; '.join(BREAKS)}")
-    intact = {path.name: path.read_text() for path in (ROOT / "plugin_src/core/physics").glob("*.inc")}
+    files = (ROOT / "plugin_src/core/physics").glob("*.inc")
+    intact = {path.name: path.read_text() for path in files if path.stem not in ("Drives", "Reservoirs")}
     broken = {name: applyEdits(name, intact) for name in BREAKS}
 
     with tempfile.TemporaryDirectory() as folder:
