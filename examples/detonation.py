@@ -19,27 +19,34 @@ from openmm_dpde import reduced
 
 options = parseOptions(__doc__)
 DENSITY, CV, HEAT, STEP, INTERVAL = 3, 5, 60, 0.003, 15
+FUEL, PISTON, END = range(3)
 width, (blocks, pistonSpeed) = 3.2, (14, 5) if options.quick else (70 * options.scale, 2.5)
 length, ONE = blocks * width, reduced.temperature(1)
 
-# There is no pair force. All the pressure is thermal.
+# There is no pair force in the fuel. All its pressure is thermal.
 molecule = dpde.ClassicalEOS(reduced.heatCapacity(CV))
 burn = dpde.Reaction({"fuel": 1}, {"gas": 1}, prefactor=600, activationEnergy=36)
 mixture = dpde.ReactiveEOS([dpde.Species("fuel", molecule, HEAT), dpde.Species("gas", molecule)], [burn])
 explosive, inert = (dpde.MieGruneisenEOS(eos, 1, DENSITY, densityCutoff=1.5) for eos in (mixture, molecule))
 
 
-def createContext(eos: dpde.MieGruneisenEOS, positions: np.ndarray, span: float, walls: tuple = ()) -> openmm.Context:
+def createContext(eos: dpde.MieGruneisenEOS, positions: np.ndarray, types: list[int], span: float) -> openmm.Context:
     """At T = 1, in a periodic box that is `span` long."""
-    system = openmm.System()
+    system, force = openmm.System(), dpde.SoftRepulsionForce(0, 1)
     system.setDefaultPeriodicBoxVectors(*np.diag([span, width, width]).tolist())
-    for _ in positions:
-        system.addParticle(1)
-    for wall in walls:
-        system.addForce(wall)
     integrator = dpde.DPDEIntegrator(eos, sigma=12, kappa=reduced.conductivity(20), cutoff=1, stepSize=STEP)
     integrator.setUsesPeriodicBoundaryConditions(True)
     integrator.setRandomNumberSeed(1)
+    for kind in types:
+        integrator.setParticleType(system.addParticle(1 if kind == FUEL else 0), kind)
+        force.addParticle(kind)
+    if PISTON in types:
+        for wall in (PISTON, END):  # the walls only push: they have no friction and take no heat
+            force.addTypePair(FUEL, wall, 600, 1)
+            integrator.addTypePair(FUEL, wall, sigma=0, kappa=0, cutoff=1)
+            integrator.setTypeEOS(wall, molecule)
+        system.addForce(force)
+        integrator.setWallVelocity(PISTON, (pistonSpeed, 0, 0))
     context = openmm.Context(system, integrator, options.platform, options.properties)
     context.setPositions(positions)
     context.setVelocitiesToTemperature(ONE, 1)
@@ -50,7 +57,7 @@ def createContext(eos: dpde.MieGruneisenEOS, positions: np.ndarray, span: float,
 def sampleCube(density: float) -> tuple[float, float, np.ndarray]:
     """A cube in equilibrium: its density n, its P/(n T), and its positions. None of them depends on T."""
     count = round(density * width**3)
-    context = createContext(inert, np.random.default_rng(1).uniform(0, width, (count, 3)), width)
+    context = createContext(inert, np.random.default_rng(1).uniform(0, width, (count, 3)), [FUEL] * count, width)
     integrator, samples = context.getIntegrator(), []
     for _ in range(40 if options.quick else 150):
         integrator.step(20)
@@ -76,13 +83,15 @@ def findChapmanJouguet(densities: np.ndarray, factors: np.ndarray) -> tuple[floa
 def detonate(cube: np.ndarray) -> dict:
     """Fill the tube with copies of a cube, and push until the front is near the far end."""
     fuel = np.vstack([cube + np.array([width * i, 0, 0]) for i in range(blocks)])
-    walls = dpde.PlanarWall("x", 0, velocity=(pistonSpeed, 0, 0)), dpde.PlanarWall("x", length, side=-1)
-    context = createContext(explosive, fuel, length + 2, walls)
+    grid = np.linspace(0, width, round(2 * width), endpoint=False)
+    walls = [(x, y, z) for x in (-0.9, length + 0.9) for y in grid for z in grid]
+    types = [FUEL] * len(fuel) + [PISTON] * len(grid) ** 2 + [END] * len(grid) ** 2
+    context = createContext(explosive, np.vstack([fuel, walls]), types, length + 4)
     integrator, history, front = context.getIntegrator(), defaultdict(list), 0.0
     with tqdm(total=int(length - 5), desc="front", unit="length") as bar:
         while bar.n < bar.total:
             integrator.step(INTERVAL)
-            profile = dpde.computeProfile(context, "x", int(length), limits=(0, length))
+            profile = dpde.computeProfile(context, "x", int(length), limits=(0, length), particles=range(len(fuel)))
             isMoving = bare(profile.velocity)[:, 0] > 0.75 * pistonSpeed
             front = bare(profile.centers)[isMoving].max(initial=front)
             history["front"].append(front)

@@ -1,4 +1,9 @@
-"""Steady heat flow through the standard DPD fluid, from a hot wall to a cold one. Reduced units."""
+"""Steady heat flow through the standard DPD fluid, from a hot wall to a cold one. Reduced units.
+
+The walls are massless particles with a ReservoirEOS, whose internal energy records the heat that they absorb.
+"""
+
+from itertools import product
 
 import numpy as np
 import openmm
@@ -6,38 +11,51 @@ from _common import average, bare, describe, finish, isZero, parseOptions
 from matplotlib.figure import Figure
 from tqdm import trange
 
-from openmm_dpde import ClassicalEOS, DPDEIntegrator, PlanarWall, SoftRepulsionForce, computeProfile, reduced
+from openmm_dpde import ClassicalEOS, DPDEIntegrator, ReservoirEOS, SoftRepulsionForce, computeProfile, reduced
 
 options = parseOptions(__doc__)
 gap, width, warmup, duration = (5, 3, 30, 80) if options.quick else (10, 6, 100, 500)
-HOT, COLD = 1.2, 0.8
-INSET = 0.23  # a soft fluid forms a dense layer at a plane. Walls this far in leave the bulk at a density of 3.
+FLUID, HOT, COLD = range(3)
+WALL_TEMPERATURES = {HOT: 1.2, COLD: 0.8}
 WAVE_CONDUCTIVITY = 58.6  # from the decay of a sine wave in LAMMPS: studies/lammps_conduction.py
 
 
-def run() -> None:
+def createContext() -> tuple[openmm.Context, np.ndarray]:
+    # The fluid fills 0 < x < gap. Two dense layers make a wall, and the empty space behind keeps the walls apart.
+    # At this distance the walls leave the bulk at a density of 3.
+    grid = np.arange(0, width, 0.5)
+    hot, cold = (list(product(layers, grid, grid)) for layers in ((-0.97, -0.47), (gap + 0.47, gap + 0.97)))
+    fluid = np.random.default_rng(1).uniform(0, (gap, width, width), (3 * gap * width**2, 3))
+    types = np.repeat([FLUID, HOT, COLD], [len(fluid), len(hot), len(cold)])
+
     system, force = openmm.System(), SoftRepulsionForce(25, 1)
-    system.setDefaultPeriodicBoxVectors(*np.diag([gap + 1, width, width]))  # the empty space keeps the walls apart
-    for _ in range(3 * gap * width**2):
-        system.addParticle(1)
-        force.addParticle()
-    contact = {"sigma": 3, "kappa": reduced.conductivity(500)}  # a large kappa keeps the jump in temperature small
-    hot = PlanarWall("x", INSET, temperature=reduced.temperature(HOT), **contact)
-    cold = PlanarWall("x", gap - INSET, side=-1, temperature=reduced.temperature(COLD), **contact)
-    for each in (force, hot, cold):
-        system.addForce(each)
+    system.setDefaultPeriodicBoxVectors((gap + 3.5, 0, 0), (0, width, 0), (0, 0, width))
     integrator = DPDEIntegrator(ClassicalEOS(reduced.heatCapacity(60)), 3, reduced.conductivity(50), 1, 0.01)
+    for index, kind in enumerate(types):
+        system.addParticle(1 if kind == FLUID else 0)
+        force.addParticle()
+        integrator.setParticleType(index, kind)
+    system.addForce(force)
+    for wall, temperature in WALL_TEMPERATURES.items():
+        integrator.setTypeEOS(wall, ReservoirEOS(reduced.temperature(temperature)))
+        # Good thermal contact keeps the jump in temperature at the wall small.
+        integrator.addTypePair(FLUID, wall, sigma=3, kappa=reduced.conductivity(2000), cutoff=1)
+        integrator.addTypePair(wall, wall, sigma=0, kappa=0, cutoff=1)
     integrator.setRandomNumberSeed(1)
     context = openmm.Context(system, integrator, options.platform, options.properties)
-    corners = (INSET, 0, 0), (gap - INSET, width, width)
-    context.setPositions(np.random.default_rng(1).uniform(*corners, (system.getNumParticles(), 3)))
+    context.setPositions(np.vstack([fluid, hot, cold]))
     context.setVelocitiesToTemperature(reduced.temperature(1), 1)
     integrator.setInternalEnergiesToTemperature(reduced.temperature(1), 1)
+    return context, types
 
-    heats, profiles = [], []
+
+def run() -> None:
+    context, types = createContext()
+    integrator, heats, profiles = context.getIntegrator(), [], []
     for _ in trange(warmup + duration * options.scale, unit="time"):
         integrator.step(100)
-        heats.append([-bare(hot.getHeat(context)), bare(cold.getHeat(context))])
+        energies = bare(integrator.getInternalEnergies())
+        heats.append([-energies[types == HOT].sum(), energies[types == COLD].sum()])
         profile = computeProfile(context, "x", gap, limits=(0, gap))
         temperatures = [t / reduced.temperature(1) for t in (profile.kineticTemperature, profile.internalTemperature)]
         profiles.append([bare(profile.numberDensity), *temperatures])
@@ -68,7 +86,7 @@ left, right = figure.subplots(1, 2)
 left.plot(x, line, "gray", lw=1, label="fit to the bulk")
 left.errorbar(x, *average(kinetic), fmt="C0s", mfc="white", ms=6, label="kinetic")
 left.errorbar(x, *average(internal), fmt="C3o", ms=3, label="internal")
-left.plot([INSET, gap - INSET], [HOT, COLD], "kD", label="walls")
+left.plot([0, gap], list(WALL_TEMPERATURES.values()), "kD", label="walls")
 left.set(xlabel="x", ylabel="temperature")
 right.plot(data["heats"][:, 0], "C3", lw=2.5, label="out of the hot wall")
 right.plot(data["heats"][:, 1], "C0", lw=1.2, label="into the cold wall")
@@ -81,6 +99,6 @@ checks = {
     "heat in equals heat out": isZero(flows[:, 0] - flows[:, 1]),
     # The conductivity depends on temperature and density, which the two methods do not quite share.
     "the conductivity is the wave's to 5%": isZero(conductivities / WAVE_CONDUCTIVITY - 1, 0.05),
-    "the profile is straight to 5% of the walls' difference": bend < 0.05 * (HOT - COLD),
+    "the profile is straight to 5% of the walls' difference": bend < 0.05 * np.ptp(list(WALL_TEMPERATURES.values())),
 }
 finish(options, figure, checks)

@@ -9,55 +9,65 @@ from _common import bare, describe, finish, isZero, parseOptions
 from matplotlib.figure import Figure
 from tqdm import trange
 
-from openmm_dpde import BodyForce, ClassicalEOS, DPDEIntegrator, PlanarWall, reduced
+from openmm_dpde import ClassicalEOS, DPDEIntegrator, ReservoirEOS, reduced
 
 options = parseOptions(__doc__)
 height, warmup, duration = (16, 60, 80) if options.quick else (24, 500, 200)
 width, gravity = 2 * height, 1 / height
-HOT, COLD = 1.5, 0.5
+GAS, FLOOR, CEILING = range(3)
+WALL_TEMPERATURES = {FLOOR: 1.5, CEILING: 0.5}
 DENSITY, HEAT_CAPACITY, CELL, BLOCKS = 4, 20, 2, 10
 
 
-def createContext(*forces: openmm.Force) -> openmm.Context:
-    positions = np.random.default_rng(1).uniform(0, (width, height, 0), (DENSITY * width * height, 3))
+def createContext() -> tuple[openmm.Context, np.ndarray]:
+    # The gas fills 0 < y < height. Each wall is a row of fixed particles, with a stiff spring that keeps the gas in.
+    gas = np.random.default_rng(1).uniform(0, (width, height, 0), (DENSITY * width * height, 3))
+    floor, ceiling = ([(x, y, 0) for x in np.arange(0, width, 0.25)] for y in (-0.1, height + 0.1))
+    types = np.repeat([GAS, FLOOR, CEILING], [len(gas), len(floor), len(ceiling)])
+
     system = openmm.System()
-    system.setDefaultPeriodicBoxVectors(*np.diag([width, height + 2, 1]))  # the empty space keeps the walls apart
-    for _ in positions:
-        system.addParticle(1)
-    for force in forces:
-        system.addForce(force)
+    system.setDefaultPeriodicBoxVectors((width, 0, 0), (0, height + 4, 0), (0, 0, 1))
+    field = openmm.CustomExternalForce(f"{gravity}*y + 50*(min(y, 0)^2 + max(y - {height}, 0)^2)")
     integrator = DPDEIntegrator(ClassicalEOS(reduced.heatCapacity(HEAT_CAPACITY)), 3, reduced.conductivity(5), 1, 0.025)
     integrator.setNumDimensions(2)
     integrator.setUsesPeriodicBoundaryConditions(True)
     integrator.setTemperatureDependence(reduced.temperature(1), sigmaExponent=1, kappaExponent=2)
+    for index, kind in enumerate(types):
+        system.addParticle(1 if kind == GAS else 0)
+        integrator.setParticleType(index, kind)
+        if kind == GAS:
+            field.addParticle(index)
+    system.addForce(field)
+    for wall, temperature in WALL_TEMPERATURES.items():
+        integrator.setTypeEOS(wall, ReservoirEOS(reduced.temperature(temperature)))
+        integrator.addTypePair(GAS, wall, sigma=4, kappa=reduced.conductivity(100), cutoff=1)
+        integrator.addTypePair(wall, wall, sigma=0, kappa=0, cutoff=1)
     integrator.setRandomNumberSeed(1)
     context = openmm.Context(system, integrator, options.platform, options.properties)
+    positions = np.vstack([gas, floor, ceiling])
     context.setPositions(positions)
     context.setVelocitiesToTemperature(reduced.temperature(1), 1)
     if options.quick:  # too short for rolls to grow out of the noise
         x, y = np.pi / height * positions[:, :2].T
-        rolls = 0.2 * np.column_stack([-np.sin(x) * np.cos(y), np.cos(x) * np.sin(y), 0 * x])
+        rolls = 0.2 * np.column_stack([-np.sin(x) * np.cos(y), np.cos(x) * np.sin(y), 0 * x]) * (types == GAS)[:, None]
         context.setVelocities(bare(context.getState(velocities=True).getVelocities(asNumpy=True)) + rolls)
-    atRest = np.interp(positions[:, 1], (0, height), (HOT, COLD))
+    atRest = np.interp(positions[:, 1], (0, height), list(WALL_TEMPERATURES.values()))
     integrator.setInternalEnergiesToTemperature(reduced.temperature(atRest), 1)
-    return context
+    return context, types
 
 
 def run() -> None:
-    contact = {"sigma": 4, "kappa": reduced.conductivity(150)}
-    floor = PlanarWall("y", 0, temperature=reduced.temperature(HOT), **contact)
-    ceiling = PlanarWall("y", height, side=-1, temperature=reduced.temperature(COLD), **contact)
-    context = createContext(floor, ceiling, BodyForce(y=-gravity))
+    context, types = createContext()
     integrator, heats, fields = context.getIntegrator(), [], []
     shape = (width // CELL, height // CELL)
     for _ in trange(warmup + duration * options.scale, unit="time"):
         integrator.step(40)
-        heats.append([-bare(floor.getHeat(context)), bare(ceiling.getHeat(context))])
-        state = context.getState(positions=True, velocities=True)
-        x, y, _ = bare(state.getPositions(asNumpy=True)).T
-        vx, vy, _ = bare(state.getVelocities(asNumpy=True)).T
+        state, energies = context.getState(positions=True, velocities=True), bare(integrator.getInternalEnergies())
+        heats.append([-energies[types == FLOOR].sum(), energies[types == CEILING].sum()])
+        x, y, _ = bare(state.getPositions(asNumpy=True))[types == GAS].T
+        vx, vy, _ = bare(state.getVelocities(asNumpy=True))[types == GAS].T
         cells = np.ravel_multi_index([np.floor(r / CELL).astype(int) for r in (x, y)], shape, mode=("wrap", "clip"))
-        temperatures = bare(integrator.getInternalEnergies()) / (HEAT_CAPACITY + 1)
+        temperatures = energies[types == GAS] / (HEAT_CAPACITY + 1)
         fields.append(
             [np.bincount(cells, values, np.prod(shape)).reshape(shape) for values in (None, vx, vy, temperatures)]
         )
@@ -84,7 +94,7 @@ print(f"Highest speed                            {speed.max():.2f}")
 figure = Figure((8.8, 6.2), layout="constrained")
 top, bottom = figure.subplots(2, 1, height_ratios=(2.6, 1))
 x, y = (CELL * (np.arange(n) + 0.5) for n in speed.shape)
-colours = {"cmap": "coolwarm", "vmin": COLD, "vmax": HOT, "interpolation": "bilinear"}
+colours = {"cmap": "coolwarm", "vmin": 0.5, "vmax": 1.5, "interpolation": "bilinear"}
 picture = top.imshow(temperature.mean(axis=0).T, origin="lower", extent=(0, width, 0, height), **colours)
 top.quiver(x, y, vx.mean(axis=0).T, vy.mean(axis=0).T, pivot="middle", width=0.0025)
 top.set(xlabel="x", ylabel="y")
