@@ -19,8 +19,8 @@ from timing import createParser, milliseconds, parseOptions, printTable, ratio, 
 SOLVERS = ("sparse lammps_rk4 1", "dense lammps_rk4 1", "sparse rkf45 1 100 1e-6 1e-8")
 
 
-def createBurningState(steps: int, times: int) -> Snapshot:
-    small = Ours(createLattice(5, 1), 1)
+def createBurningState(steps: int, times: int, exp6: bool = False) -> Snapshot:
+    small = Ours(createLattice(5, 1), 1, exp6=exp6)
     small.step(steps)
     edges, positions, velocities, temperatures, amounts = small.getSnapshot()
     copies = times**3

@@ -10,7 +10,7 @@ from functools import partial
 
 import fluid  # noqa: F401 (it puts devtools/ on the path)
 import numpy as np
-from reactions import Ours, Snapshot, Theirs, createLattice, isAvailable, repeat, timeSteps
+from reactions import Ours, Theirs, createBurningState, isAvailable, timeSteps
 from timing import createParser, milliseconds, parseOptions, printTable, ratio, takeTurns
 
 
@@ -27,25 +27,11 @@ def measureHeap() -> float:
     return counts[4] + counts[7]  # mapped, and allocated
 
 
-def createState(steps: int, times: int) -> Snapshot:
-    small = Ours(createLattice(5, 1), 1, exp6=True)
-    small.step(steps)
-    edges, positions, velocities, temperatures, amounts = small.getSnapshot()
-    copies = times**3
-    return Snapshot(
-        times * edges,
-        repeat(positions, edges, times),
-        np.tile(velocities, (copies, 1)),
-        np.tile(temperatures, copies),
-        {name: np.tile(values, copies) for name, values in amounts.items()},
-    )
-
-
 def main() -> None:
     options = parseOptions(createParser(__doc__, rounds=5, threads=False))
     if not isAvailable():
         return
-    start = createState(*((200, 1) if options.quick else (1000, 4)))
+    start = createBurningState(*((200, 1) if options.quick else (1000, 4)), exp6=True)
     count, before = len(start.positions), measureHeap()
     ours = Ours(start, 2, exp6=True)
     ours.step(1)  # allocates the buffers
